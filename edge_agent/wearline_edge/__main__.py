@@ -1,0 +1,3 @@
+from wearline_edge.main import main
+
+main()

@@ -1,0 +1,99 @@
+"""The agent's loop: poll the sources, keep what they give, deliver it, and report."""
+
+import logging
+import sqlite3
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from wearline_edge.config import AgentConfig
+from wearline_edge.link import Link
+from wearline_edge.outbox import Outbox
+from wearline_edge.sources import Poll, SourceError, open_sources
+
+log = logging.getLogger(__name__)
+
+HEARTBEAT_S = 30.0
+_IDLE_S = 0.1
+_OUTBOX = "outbox"
+
+
+class Agent:
+    def __init__(self, config: AgentConfig, config_file: Path) -> None:
+        self._config = config
+        self._broker = config.address()
+        self._sources = open_sources(config.sources, config_file)
+        self._outbox = Outbox(config_file.parent / config.outbox, int(config.outbox_limit_mb * 1e6))
+        self._finished: set[str] = set()
+        self._unsaved: dict[str, Poll] = {}  # read, but refused by the disk so far
+        self._problems: dict[str, str] = {}
+        self._announced: tuple[int, dict[str, str], float] = (0, {}, 0.0)
+
+    def run(self, stop: threading.Event) -> None:
+        """Until `stop` is set, or until every source has ended and all of it is acknowledged."""
+        link = Link(self._config.name, self._broker, self._outbox, self._config.resend_after_s)
+        try:
+            while not stop.is_set() and (self._outbox.waiting or len(self._finished) < len(self._sources)):
+                try:
+                    link.deliver(0 if self._collect() else _IDLE_S)
+                except sqlite3.OperationalError as error:
+                    self._report(_OUTBOX, f"The outbox cannot be written ({error}). Free some disk space.")
+                    stop.wait(1)
+                self._announce(link)
+        finally:
+            link.close()
+            self._outbox.close()
+            for source in self._sources.values():
+                source.close()
+
+    def _collect(self) -> bool:
+        """One poll of each source; true if any gave readings."""
+        if self._outbox.full:
+            # Nothing kept is ever dropped. A file is read on later; a live device gets a gap.
+            self._report(
+                _OUTBOX,
+                f"THE OUTBOX IS FULL ({self._config.outbox_limit_mb:g} MB): no new readings are taken "
+                "until the server acknowledges some. Restore the link, or raise outbox_limit_mb.",
+            )
+            return False
+        busy = [self._collect_from(name) for name in self._sources if name not in self._finished]
+        if self._outbox.size < 0.9 * self._outbox.limit_bytes:
+            self._report(_OUTBOX, None)
+        return any(busy)
+
+    def _collect_from(self, name: str) -> bool:
+        cursor = self._outbox.cursor(name)
+        try:
+            poll = self._unsaved.get(name) or self._sources[name].poll(cursor)
+        except SourceError as error:
+            self._report(name, str(error))
+            return False
+        if poll is None:
+            return False
+        self._report(name, None)
+        if poll.samples or poll.cursor != cursor:
+            size = self._config.batch_size
+            self._unsaved[name] = poll
+            self._outbox.add(name, poll.cursor, [poll.samples[i : i + size] for i in range(0, len(poll.samples), size)])
+            del self._unsaved[name]
+        if poll.finished:
+            log.info("%s has been read to its end.", name)
+            self._finished.add(name)
+        return bool(poll.samples)
+
+    def _report(self, where: str, problem: str | None) -> None:
+        if problem is None:
+            if self._problems.pop(where, None):
+                log.info("%s works again.", where)
+        elif self._problems.get(where) != problem:
+            self._problems[where] = problem
+            log.error("%s: %s", where, problem)
+
+    def _announce(self, link: Link) -> None:
+        session, problems, when = self._announced
+        changed = (session, problems) != (link.session, self._problems)
+        if link.session and (changed or time.monotonic() - when >= HEARTBEAT_S):
+            status: dict[str, Any] = {"state": "online", "waiting": self._outbox.waiting}
+            link.announce(status | {"problems": self._problems})
+            self._announced = (link.session, dict(self._problems), time.monotonic())

@@ -1,0 +1,33 @@
+"""The `wearline-edge` command."""
+
+import argparse
+import logging
+import signal
+import sys
+import threading
+from pathlib import Path
+
+from wearline_edge import tomlfile
+from wearline_edge.agent import Agent
+from wearline_edge.config import AgentConfig
+from wearline_edge.errors import InputError
+
+
+def run_agent(config_file: Path) -> None:
+    """Runs the agent until it is interrupted, or has delivered all that its sources hold."""
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(message)s")
+    agent = Agent(tomlfile.load(config_file, AgentConfig), config_file)
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())
+    agent.run(stop)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("wearline-edge", description="Read sensors and deliver over MQTT.")
+    parser.add_argument("--config", type=Path, required=True, metavar="FILE", help="the agent's TOML file")
+    try:
+        run_agent(parser.parse_args().config)
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

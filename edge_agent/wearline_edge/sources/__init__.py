@@ -1,0 +1,47 @@
+"""Sources of readings. `type` names a built-in one, or a user's own as "module:Class"."""
+
+import pkgutil
+from pathlib import Path
+from typing import Any
+
+from wearline_edge import tomlfile
+from wearline_edge.errors import InputError
+from wearline_edge.sources.base import Poll, Source, SourceError
+
+__all__ = ["Poll", "Source", "SourceError", "open_sources"]
+
+# By name, so that a source's libraries load only where it is used.
+_BUILT_IN = {
+    "csv": "wearline_edge.sources.csv_file:CsvSource",
+    "modbus": "wearline_edge.sources.modbus:ModbusSource",
+    "mqtt": "wearline_edge.sources.mqtt_json:MqttJsonSource",
+    "opcua": "wearline_edge.sources.opcua:OpcUaSource",
+    "waveform": "wearline_edge.sources.waveform:WaveformSource",
+    "simulator": "wearline_edge.sources.simulator:Simulator",
+}
+
+
+def open_sources(tables: list[dict[str, Any]], config_file: Path) -> dict[str, Source]:
+    """The sources by name. The outbox remembers each one's position under that name."""
+    sources: dict[str, Source] = {}
+    for number, table in enumerate(tables, 1):
+        where, options = f"{config_file}, source {number}", dict(table)
+        kind = str(options.pop("type", ""))
+        name = str(options.pop("name", options.get("path", kind)))
+        if name in sources:
+            raise InputError(f"{where}: another source is called {name!r}. Give each its own `name`.")
+        source = _source_class(kind, where)
+        sources[name] = source(tomlfile.check(options, source.Options, where), config_file.parent)
+    return sources
+
+
+def _source_class(kind: str, where: str) -> type[Source]:
+    if kind not in _BUILT_IN and ":" not in kind:
+        raise InputError(f"{where}: `type` must be one of {', '.join(_BUILT_IN)}, or module:Class.")
+    try:
+        found = pkgutil.resolve_name(_BUILT_IN.get(kind, kind))
+    except (ImportError, AttributeError, ValueError) as error:
+        raise InputError(f"{where}: cannot load the source {kind!r}: {error}.") from error
+    if not (isinstance(found, type) and issubclass(found, Source)):
+        raise InputError(f"{where}: {kind} must be a subclass of wearline_edge.sources.Source.")
+    return found

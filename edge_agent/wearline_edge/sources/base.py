@@ -1,0 +1,36 @@
+"""What a source of readings has to provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from wearline_edge.tomlfile import Strict
+from wearline_edge.wire import Sample
+
+
+class SourceError(Exception):
+    """The source cannot be read just now. The agent reports it and polls again."""
+
+
+@dataclass(frozen=True)
+class Poll:
+    samples: Sequence[Sample]
+    cursor: Any = None  # anything that JSON can hold; handed back at the next poll, even after a restart
+    finished: bool = False
+
+
+class Source(ABC):
+    Options: ClassVar[type[Strict]] = Strict  # checks the source's table in the TOML file
+
+    def __init__(self, options: Any, folder: Path) -> None:
+        """`folder` holds the TOML file: relative paths start there."""
+        self.options, self.folder = options, folder
+
+    @abstractmethod
+    def poll(self, cursor: Any) -> Poll | None:
+        """What is new since `cursor`, or None if it is not yet time to look. Must return promptly."""
+
+    def close(self) -> None:  # noqa: B027 (most sources hold nothing open)
+        """Lets go of any connection."""
