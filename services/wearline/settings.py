@@ -1,0 +1,50 @@
+"""The server's settings. A flag beats an environment variable, which beats the config file."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field, SecretStr
+
+from wearline.kinds.spec import AssetSpec
+from wearline.names import Name
+from wearline_edge import tomlfile
+from wearline_edge.tomlfile import Strict
+
+DEFAULT_DATA = Path("wearline-data")
+
+
+class Settings(Strict):
+    """Each plain setting can also be given as the variable WEARLINE_<NAME>."""
+
+    data: Path = DEFAULT_DATA
+    host: str = "127.0.0.1"
+    port: int = Field(default=8750, ge=1, le=65535)
+    public_url: str | None = None  # how people reach the console, for links
+    mqtt: str | None = Field(default=None, repr=False)  # without it, the embedded broker runs
+    mqtt_host: str = "127.0.0.1"
+    mqtt_port: int = Field(default=1883, ge=1, le=65535)
+    influx: str | None = None  # without it, readings go to SQLite
+    influx_database: str = "wearline"
+    influx_token: SecretStr | None = None
+    database: str | None = Field(default=None, repr=False)  # without it, SQLite in the data folder
+    admin_token: SecretStr | None = None
+    simulated: bool = False  # every page then says so
+    assets: dict[Name, AssetSpec] = {}
+
+    @property
+    def console_url(self) -> str:
+        host = "127.0.0.1" if self.host in ("0.0.0.0", "::") else self.host
+        return (self.public_url or f"http://{host}:{self.port}").rstrip("/")
+
+
+def load_settings(config: Path | None = None, **flags: Any) -> Settings:
+    """Without `config`, the file is wearline.toml in the data folder, if there is one."""
+    variables = {name: os.environ.get(f"WEARLINE_{name.upper()}") for name in Settings.model_fields}
+    given = {name: value for name, value in variables.items() if value}
+    given |= {name: value for name, value in flags.items() if value is not None}
+    beside_data = Path(given.get("data", DEFAULT_DATA)) / "wearline.toml"
+    path = config or (beside_data if beside_data.is_file() else None)
+    from_file = tomlfile.load(path, Settings) if path else Settings()
+    written = {name: getattr(from_file, name) for name in from_file.model_fields_set}
+    return tomlfile.check(written | given, Settings, "Settings")

@@ -1,0 +1,1 @@
+"""The two databases: readings (SQLite or InfluxDB) and state (SQLite or PostgreSQL)."""

@@ -1,0 +1,81 @@
+"""The durable queue between services: "this series has changed since you last looked".
+
+Services never call each other. One marks a change in the transaction that makes it, and each
+follower takes it from its own queue. Repeated changes to a series fold into one entry.
+"""
+
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from sqlalchemy import bindparam, case, delete, select, update
+from sqlalchemy.orm import Session
+
+from wearline.store.database import upsert
+from wearline.store.readings import BEGINNING
+from wearline.store.tables.intake import ChangeRow
+
+# Who follows what.
+READINGS = ("diagnosis", "forecasting", "alerts")
+SET_UP = ("diagnosis", "forecasting", "alerts")  # an asset's settings, or its repairs
+RESULTS = ("alerts", "planning", "grafana")  # forecasts and the outlook
+FINDINGS = ("forecasting", "alerts", "grafana")
+
+# In place of a parameter. No name can be either.
+WHOLE_ASSET = ""
+NO_SERIES = "/"
+
+
+@dataclass(frozen=True)
+class Change:
+    asset: str
+    parameter: str  # or WHOLE_ASSET, or NO_SERIES
+    since: int  # the earliest time of measurement that it touches
+    version: int
+
+
+def mark(session: Session, followers: Iterable[str], since: Mapping[tuple[str, str], int]) -> None:
+    now = time.time_ns() // 1000
+    rows = [
+        {
+            "service": name,
+            "asset_id": asset,
+            "parameter": parameter,
+            "since": at,
+            "version": now,
+            "queued": now,
+        }
+        for name in followers
+        for (asset, parameter), at in sorted(since.items())
+    ]
+    if rows:
+        insert = upsert(session, ChangeRow)
+        earliest = case((insert.excluded.since < ChangeRow.since, insert.excluded.since), else_=ChangeRow.since)
+        fold = {"since": earliest, "version": ChangeRow.version + 1}
+        keys = ["service", "asset_id", "parameter"]
+        session.connection().execute(insert.on_conflict_do_update(index_elements=keys, set_=fold), rows)
+
+
+def mark_asset(session: Session, followers: Iterable[str], asset: str) -> None:
+    mark(session, followers, {(asset, WHOLE_ASSET): BEGINNING})
+
+
+def pending(session: Session, service: str, limit: int = 200) -> list[Change]:
+    """Those that have waited longest."""
+    columns = select(ChangeRow.asset_id, ChangeRow.parameter, ChangeRow.since, ChangeRow.version)
+    rows = session.execute(columns.where(ChangeRow.service == service).order_by(ChangeRow.queued).limit(limit))
+    return [Change(*row) for row in rows]
+
+
+def done(session: Session, service: str, changes: Iterable[Change]) -> None:
+    """A series that changed again in the meantime stays, at the back of the queue."""
+    rows = [{"a": change.asset, "p": change.parameter, "v": change.version} for change in changes]
+    if rows:
+        same = (
+            ChangeRow.service == service,
+            ChangeRow.asset_id == bindparam("a"),
+            ChangeRow.parameter == bindparam("p"),
+        )
+        connection = session.connection()
+        connection.execute(delete(ChangeRow).where(*same, ChangeRow.version == bindparam("v")), rows)
+        connection.execute(update(ChangeRow).where(*same).values(queued=time.time_ns() // 1000), rows)
