@@ -1,0 +1,1 @@
+"""Keeps each parameter's forecast, and each asset's outlook, up to date with its readings."""

@@ -1,0 +1,1 @@
+"""Takes readings in: from MQTT, from the API and from files."""

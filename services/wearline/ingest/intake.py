@@ -1,0 +1,81 @@
+"""Makes checked messages durable, and keeps track of the agents that send them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, Field, ValidationError
+from sqlalchemy import delete
+from sqlalchemy.orm import Session
+
+from wearline.ingest.validate import Checked, Rejected
+from wearline.store.backend import Backend
+from wearline.store.readings import Reading
+from wearline.store.series import record
+from wearline.store.tables.intake import AgentRow, Rejection
+
+REJECTIONS_KEPT = 10_000
+
+
+class AgentStatus(BaseModel):
+    state: Literal["online", "stopped", "lost"]
+    waiting: int = Field(default=0, ge=0, lt=2**31)
+    problems: dict[str, str] = {}
+
+
+def store_from_agents(backend: Backend, messages: Sequence[tuple[str, Checked]]) -> None:
+    """One durable write for a whole group of messages."""
+    by_agent: dict[str | None, list[Reading]] = defaultdict(list)
+    for agent, checked in messages:
+        by_agent[agent] += checked.readings
+    record(backend, by_agent)
+    now = backend.clock()
+    with backend.state.write() as session:
+        for agent in sorted({agent for agent, _ in messages}):
+            _agent(session, agent, now).last_seen = now
+        for agent, checked in messages:
+            _keep_rejected(session, agent, checked.rejected, now)
+
+
+def store_from_user(backend: Backend, user: str, checked: Checked) -> None:
+    record(backend, {None: checked.readings})
+    if checked.rejected:
+        with backend.state.write() as session:
+            _keep_rejected(session, user, checked.rejected, backend.clock())
+
+
+def note_status(backend: Backend, agent: str, payload: bytes, *, retained: bool) -> None:
+    """A retained status is old news: it tells the state, but not that the agent is alive now."""
+    try:
+        status = AgentStatus.model_validate(json.loads(payload))
+    except (ValueError, ValidationError, RecursionError):
+        return
+    with backend.state.write() as session:
+        row = _agent(session, agent, backend.clock())
+        row.state, row.waiting, row.problems = status.state, status.waiting, status.problems
+        if not retained and status.state != "lost":
+            row.last_seen = backend.clock()
+
+
+def _agent(session: Session, name: str, now: datetime) -> AgentRow:
+    return session.get(AgentRow, name) or session.merge(AgentRow(name=name, state="online", last_seen=now))
+
+
+def _keep_rejected(session: Session, sender: str, rejected: Sequence[Rejected], now: datetime) -> None:
+    rows = [
+        Rejection(
+            received=now,
+            sender=sender,
+            asset_id=r.asset,
+            parameter=r.parameter,
+            reason=r.reason,
+            content=r.content,
+        )
+        for r in rejected[-REJECTIONS_KEPT:]
+    ]
+    if rows:
+        session.add_all(rows)
+        session.flush()
+        session.execute(delete(Rejection).where(Rejection.id <= rows[-1].id - REJECTIONS_KEPT))
