@@ -1,0 +1,1 @@
+"""The HTTP API. Routes are thin: parse, call a service, present."""

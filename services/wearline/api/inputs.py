@@ -1,0 +1,40 @@
+"""Kinds of input that several routes take."""
+
+from dataclasses import fields
+from datetime import UTC, datetime
+from typing import Annotated
+
+from fastapi import Depends, Request, UploadFile
+from pydantic import AfterValidator
+from starlette.concurrency import run_in_threadpool
+
+from wearline.files.options import ReadOptions
+from wearline.files.table import Table, parse_table
+from wearline.forecasting.report import parse_gammas
+
+
+async def _table(request: Request, file: UploadFile) -> Table:
+    """The form's `file`, read as its other fields say: date_order, time_zone and the rest."""
+    form = await request.form()
+    options = ReadOptions(**{f.name: str(form[f.name]) for f in fields(ReadOptions) if form.get(f.name)})
+    return await run_in_threadpool(parse_table, await file.read(), file.filename or "The file", options)
+
+
+async def _body(request: Request) -> bytes:
+    return await request.body()
+
+
+def _gammas(gamma: str = "90,50") -> list[float]:
+    return parse_gammas(gamma)
+
+
+def _moment(moment: datetime) -> datetime:
+    if not 1900 <= moment.year <= 2200:
+        raise ValueError("the year must lie between 1900 and 2200")
+    return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+UploadedTable = Annotated[Table, Depends(_table)]
+RawBody = Annotated[bytes, Depends(_body)]
+Gammas = Annotated[list[float], Depends(_gammas)]
+Moment = Annotated[datetime, AfterValidator(_moment)]  # UTC where it names no zone

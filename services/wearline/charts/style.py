@@ -1,0 +1,53 @@
+"""One look for every figure."""
+
+from html import escape
+from typing import Any
+
+Figure = dict[str, Any]
+
+INK, MUTED, GRID = "#17222f", "#5d6b7c", "#e8ecf1"
+BLUE, GREEN, AMBER, RED, VIOLET = "#1f66d0", "#18794e", "#b86e00", "#c62a2f", "#6e4bc4"
+BAND = "rgba(31, 102, 208, 0.14)"
+
+
+def text(words: str) -> str:
+    """Plotly reads HTML in labels, so a user's text must pass through here."""
+    return escape(words, quote=False).replace("%{", "%\u200b{")
+
+
+def figure(traces: list[dict[str, Any]], x: str = "", y: str = "", **layout: Any) -> Figure:
+    """`xaxis` and `yaxis` in `layout` add to the defaults."""
+    axis = {"gridcolor": GRID, "zeroline": False, "automargin": True}
+    return {
+        "data": traces,
+        "layout": {
+            "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": MUTED},
+            "margin": {"l": 10, "r": 14, "t": 10, "b": 10},
+            "height": 320,
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+            "xaxis": axis | {"title": {"text": text(x)}} | layout.pop("xaxis", {}),
+            "yaxis": axis | {"title": {"text": text(y), "standoff": 8}} | layout.pop("yaxis", {}),
+            **layout,
+        },
+    }
+
+
+def line(name: str, x: Any, y: Any, color: str = BLUE, **style: Any) -> dict[str, Any]:
+    return {"name": text(name), "x": list(x), "y": list(y), "mode": "lines", "line": {"color": color} | style}
+
+
+def level(value: float, label: str, color: str) -> dict[str, Any]:
+    """A labelled horizontal line, for `shapes`."""
+    place = {"xref": "paper", "x0": 0, "x1": 1, "y0": value, "y1": value}
+    return _rule(place, label, color, {"textposition": "start"})
+
+
+def mark(x: Any, label: str, color: str) -> dict[str, Any]:
+    """A labelled vertical line, for `shapes`."""
+    place = {"yref": "paper", "y0": 0, "y1": 1, "x0": x, "x1": x}
+    return _rule(place, label, color, {"textposition": "end", "textangle": 0, "xanchor": "left", "yanchor": "top"})
+
+
+def _rule(place: dict[str, Any], label: str, color: str, position: dict[str, Any]) -> dict[str, Any]:
+    caption = {"text": text(label), "font": {"color": color, "size": 11}} | position
+    return {"type": "line", "line": {"color": color, "width": 1, "dash": "dash"}, "label": caption} | place

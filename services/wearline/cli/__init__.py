@@ -1,0 +1,1 @@
+"""The `wearline` command. Commands are thin: parse, call a service, present."""

@@ -1,0 +1,88 @@
+"""wearline forecast, and the one-reading formula."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from wearline import words
+from wearline.cli.options import AsJson, Gamma, Plot, reads_tables
+from wearline.cli.output import print_json, print_table
+from wearline.files.options import ReadOptions
+
+app = typer.Typer()
+
+Limit = Annotated[float, typer.Option(help="The value at which the part is worn out.")]
+
+
+@app.command()
+@reads_tables
+def forecast(
+    file: Annotated[Path, typer.Argument(help="unit, time, value. The time is an age or a date.")],
+    limit: Limit,
+    column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of values.")] = None,
+    nominal: Annotated[float | None, typer.Option(help="The value when new.")] = None,
+    gamma: Gamma = "90,50",
+    plot: Plot = None,
+    as_json: AsJson = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Forecast each unit's residual life from a file."""
+    from wearline.files.table import read_table
+    from wearline.files.wear import read_histories
+    from wearline.forecasting.report import describe_history, parse_gammas
+    from wearline_models.wear import forecast_wear
+
+    gammas, histories = parse_gammas(gamma), read_histories(read_table(file, reading), column)
+    forecasts = [(h, forecast_wear(h.ages, h.values, limit, nominal=nominal)) for h in histories]
+    if plot:
+        from wearline.charts.document import write_plot
+        from wearline.charts.history import history_charts
+
+        charts = [chart for history, wear in forecasts for chart in history_charts(history, wear, limit)]
+        write_plot(plot, f"Residual life: {file.name}", charts)
+    results = [describe_history(history, wear, gammas) for history, wear in forecasts]
+    if as_json:
+        return print_json(results)
+    rows = [
+        [
+            result["unit"],
+            result["status"].replace("_", " "),
+            *map(
+                words.number,
+                [*result["gamma_life"].values(), result["mean_life"], result["alpha"], result["v"]],
+            ),
+            "–" if result["life_used"] is None else f"{100 * result['life_used']:.0f} %",
+            result["reason"],
+        ]
+        for result in results
+    ]
+    lives = [f"{name} % life" for name in results[0]["gamma_life"]]
+    unit = "days" if histories[0].start else "the file's unit of time"
+    title = f"Residual life from each unit's last reading, in {unit}"
+    return print_table(["Unit", "Status", *lives, "Mean life", "α", "v", "Life used", "Why"], rows, title)
+
+
+@app.command()
+def residual(
+    age: Annotated[float, typer.Option(help="Time since installation or repair.")],
+    value: Annotated[float, typer.Option(help="The reading at that age.")],
+    nominal: Annotated[float, typer.Option(help="The value when new.")],
+    limit: Limit,
+    alpha: Annotated[float, typer.Option(help="The exponent of the wear law.")],
+    run_in: Annotated[float, typer.Option(help="Wear that belongs to running in.")] = 0.0,
+    as_json: AsJson = False,
+) -> None:
+    """Residual life from one reading and a known exponent."""
+    import math
+
+    from wearline_models.wear.power_law import life_from_one_reading
+
+    life = life_from_one_reading(age, value, nominal=nominal, limit=limit, alpha=alpha, run_in=run_in)
+    if as_json:
+        print_json({"residual_life": life if math.isfinite(life) else None})
+    elif math.isfinite(life):
+        print(f"Residual life: {words.number(life, 5)}, in the unit of the age. One reading gives no interval.")
+    else:
+        print("This reading shows no wear yet, so it gives no residual life.")

@@ -1,0 +1,1 @@
+"""Each module has a `router`, and may have `MENU`, a list of menu entries."""

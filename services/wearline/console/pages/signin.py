@@ -1,0 +1,45 @@
+"""Signing in with a token, and out."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Form, Request, Response
+from fastapi.responses import RedirectResponse
+
+from wearline.api.access import COOKIE, Stores, Viewer
+from wearline.console.render import render
+from wearline.store import tokens
+
+router = APIRouter()
+
+
+@router.get("/signin")
+def signin_page(request: Request, backend: Stores, token: str = "", then: str = "/") -> Response:
+    """With `token`, this is a link that opens the console signed in."""
+    if token:
+        return sign_in(request, backend, token, then)
+    return render(request, "signin.html", then=then, refused=False)
+
+
+@router.post("/signin")
+def sign_in(
+    request: Request, backend: Stores, token: Annotated[str, Form()] = "", then: Annotated[str, Form()] = "/"
+) -> Response:
+    with backend.state.write() as session:
+        cookie = tokens.sign_in(session, token.strip(), backend.clock())
+    if cookie is None:
+        return render(request, "signin.html", 401, then=then, refused=True)
+    ours = then.startswith("/") and then[1:2] not in ("/", "\\") and then.isprintable()
+    response = RedirectResponse(then if ours else "/", 303)
+    secure = request.url.scheme == "https" or backend.settings.console_url.startswith("https:")
+    lasts = int(tokens.SIGN_IN_LASTS.total_seconds())
+    response.set_cookie(COOKIE, cookie, max_age=lasts, httponly=True, samesite="lax", secure=secure)
+    return response
+
+
+@router.post("/signout")
+def sign_out(request: Request, backend: Stores, _: Viewer) -> Response:
+    with backend.state.write() as session:
+        tokens.sign_out(session, request.cookies.get(COOKIE, ""))
+    response = Response(status_code=204)
+    response.delete_cookie(COOKIE)
+    return response

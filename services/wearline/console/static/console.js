@@ -1,0 +1,118 @@
+// Forms that call the API, charts, and parts of a page that keep themselves fresh.
+//
+// <form data-api="PUT /api/v1/assets/{id}"> sends its fields as JSON, or as a multipart form if it has a file.
+//   {id} is filled from the field of that name; "a.b" nests; empty fields are left out.
+//   data-base     JSON that the fields are laid over     data-confirm   a question to ask first
+//   data-then     where to go afterwards (else reload)   data-say       a message to show instead
+//   data-wait     ms to let the services catch up        data-only-new  refuse to replace
+//   data-into     id of an element that takes an HTML answer
+// data-then and data-say are filled from the answer too. An element with an id and data-live is refreshed.
+
+const fill = (pattern, values, encode = String) =>
+  pattern.replace(/\{(\w+)\}/g, (_, name) => encode(values[name] ?? ""));
+
+function fieldValue(field) {
+  if (field.type === "checkbox") return field.checked;
+  if (field.multiple) return [...field.selectedOptions].map((option) => option.value);
+  if (field.value === "") return undefined;
+  if (field.type === "number" || "number" in field.dataset) return Number(field.value);
+  return field.type === "datetime-local" ? new Date(field.value).toISOString() : field.value;
+}
+
+function formValues(form, submitter) {
+  const values = JSON.parse(form.dataset.base ?? "{}");
+  for (const field of form.querySelectorAll("[name]")) {
+    const passedOver = field.type === "submit" ? field !== submitter : field.type === "radio" && !field.checked;
+    if (passedOver || field.matches(":disabled")) continue;
+    const steps = field.name.split(".");
+    const holder = steps.slice(0, -1).reduce((object, step) => (object[step] ??= {}), values);
+    holder[steps.at(-1)] = fieldValue(field);
+  }
+  return values;
+}
+
+function say(form, words, kind) {
+  form.querySelector(".message")?.remove();
+  const message = Object.assign(document.createElement("p"), { className: `message ${kind}`, textContent: words });
+  message.setAttribute("role", kind === "error" ? "alert" : "status");
+  form.append(message);
+}
+
+function send(form, submitter, values) {
+  const [method, pattern] = form.dataset.api.split(" ");
+  const headers = { "X-CSRF-Token": document.querySelector("meta[name=csrf]").content };
+  if ("onlyNew" in form.dataset) headers["If-None-Match"] = "*";
+  let body = new FormData(form, submitter);
+  if (!form.querySelector("input[type=file]")) {
+    headers["Content-Type"] = "application/json";
+    body = JSON.stringify(Object.fromEntries(Object.entries(values).filter(([name]) => !pattern.includes(`{${name}}`))));
+  }
+  return fetch(fill(pattern, values, encodeURIComponent), { method, headers, body });
+}
+
+async function submit(form, submitter) {
+  const options = form.dataset;
+  const values = formValues(form, submitter);
+  const response = await send(form, submitter, values);
+  if (response.ok && options.into) {
+    form.querySelector(".message")?.remove();
+    document.getElementById(options.into).innerHTML = await response.text();
+    return drawCharts();
+  }
+  const answer = await response.json().catch(() => ({}));
+  if (!response.ok) return say(form, answer.detail ?? `The server answered ${response.status}.`, "error");
+  if (options.say) return say(form, fill(options.say, answer), "done");
+  await new Promise((resolve) => setTimeout(resolve, Number(options.wait ?? 0)));
+  if (options.then) location.assign(fill(options.then, { ...values, ...answer }, encodeURIComponent));
+  else location.reload();
+}
+
+document.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (!form.dataset.api) return;
+  event.preventDefault();
+  if (form.ariaBusy === "true" || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
+  form.ariaBusy = "true";
+  try {
+    await submit(form, event.submitter);
+  } catch {
+    say(form, "The server cannot be reached. Check the connection and try again.", "error");
+  } finally {
+    form.ariaBusy = "false";
+  }
+});
+
+document.addEventListener("change", (event) => {
+  if ("submit" in event.target.dataset) event.target.form.requestSubmit();
+});
+
+let plotly;
+async function drawCharts() {
+  if (!document.querySelector(".chart > script")) return;
+  await (plotly ??= new Promise((onload) =>
+    document.head.append(Object.assign(document.createElement("script"), { src: "/plotly.js", onload })),
+  ));
+  for (const source of document.querySelectorAll(".chart > script")) {
+    const { data, layout } = JSON.parse(source.textContent);
+    const holder = source.parentElement;
+    source.remove();
+    // On a touch screen a drag must scroll the page, not zoom the chart.
+    if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
+    Plotly.newPlot(holder, data, layout, { responsive: true, displayModeBar: false });
+  }
+}
+
+async function refresh() {
+  if (document.hidden) return;
+  const response = await fetch(location.href).catch(() => null);
+  if (!response?.ok) return;
+  const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+  for (const old of document.querySelectorAll("[data-live]")) {
+    const next = fresh.getElementById(old.id);
+    const inUse = old.contains(document.activeElement) || old.querySelector("details[open]");
+    if (next && !inUse && next.innerHTML !== old.innerHTML) old.replaceWith(next);
+  }
+}
+
+drawCharts();
+if (document.querySelector("[data-live]")) setInterval(refresh, 3000);
