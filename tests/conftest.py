@@ -1,0 +1,93 @@
+import os
+import uuid
+
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import settings
+from playwright.sync_api import expect, sync_playwright
+
+from support import TOKEN, need
+from support.plant import Clock
+from support.servers import InfluxDb, Mosquitto, Server
+from wearline.server.web import create_app
+from wearline.settings import Settings
+from wearline.store.backend import Backend
+from wearline.store.tokens import ensure_first_token
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+expect.set_options(timeout=60_000)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI nothing may be missing, so a skip is a failure. Only the public data may be absent."""
+    report = yield
+    if report.skipped and os.environ.get("CI") == "true" and "public data set" not in str(report.longrepr):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+def backend(tmp_path, clock):
+    """SQLite stores on a clock that the test moves."""
+    backend = Backend.open(Settings(data=tmp_path / "data"), clock)
+    yield backend
+    backend.close()
+
+
+@pytest.fixture
+def influx_backend(tmp_path, clock, influxdb):
+    settings = Settings(data=tmp_path / "data", influx=influxdb.url, influx_database=uuid.uuid4().hex)
+    backend = Backend.open(settings, clock)
+    yield backend
+    backend.close()
+
+
+@pytest.fixture
+def client(backend):
+    """The API and the console over `backend`, as an admin. No worker runs."""
+    with backend.state.write() as session:
+        ensure_first_token(session, TOKEN, backend.clock())
+    return TestClient(create_app(backend), headers={"Authorization": f"Bearer {TOKEN}"})
+
+
+@pytest.fixture(scope="session")
+def influxdb(tmp_path_factory):
+    with InfluxDb(tmp_path_factory.mktemp("influxdb")) as server:
+        yield server
+
+
+@pytest.fixture
+def mosquitto(tmp_path):
+    with Mosquitto(tmp_path) as broker:
+        yield broker
+
+
+@pytest.fixture
+def server(tmp_path):
+    with Server(tmp_path) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = need("chromium", "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def page(browser):
+    """A script error on any page fails the test."""
+    page, errors = browser.new_page(viewport={"width": 1360, "height": 900}), []
+    page.set_default_timeout(60_000)
+    page.on("pageerror", lambda error: errors.append(error))
+    yield page
+    page.close()
+    assert not errors
