@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from sqlalchemy import bindparam, case, delete, select, update
+from sqlalchemy import BigInteger, bindparam, case, delete, select, update
 from sqlalchemy.orm import Session
 
 from wearline.store.database import upsert
@@ -32,26 +32,25 @@ class Change:
     parameter: str  # or WHOLE_ASSET, or NO_SERIES
     since: int  # the earliest time of measurement that it touches
     version: int
+    newest: int
 
 
 def mark(session: Session, followers: Iterable[str], since: Mapping[tuple[str, str], int]) -> None:
     now = time.time_ns() // 1000
     rows = [
-        {
-            "service": name,
-            "asset_id": asset,
-            "parameter": parameter,
-            "since": at,
-            "version": now,
-            "queued": now,
-        }
-        for name in followers
+        {"service": name, "asset_id": asset, "parameter": parameter, "since": at, "newest": at}
+        for name in sorted(followers)
         for (asset, parameter), at in sorted(since.items())
     ]
     if rows:
-        insert = upsert(session, ChangeRow)
-        earliest = case((insert.excluded.since < ChangeRow.since, insert.excluded.since), else_=ChangeRow.since)
-        fold = {"since": earliest, "version": ChangeRow.version + 1}
+        insert = upsert(session, ChangeRow).values(version=now, queued=now, rewound=now)
+        at, version = insert.excluded.since, ChangeRow.version + 1
+        fold = {
+            "since": case((at < ChangeRow.since, at), else_=ChangeRow.since),
+            "newest": case((at > ChangeRow.newest, at), else_=ChangeRow.newest),
+            "rewound": case((at < ChangeRow.newest, version), else_=ChangeRow.rewound),
+            "version": version,
+        }
         keys = ["service", "asset_id", "parameter"]
         session.connection().execute(insert.on_conflict_do_update(index_elements=keys, set_=fold), rows)
 
@@ -62,20 +61,26 @@ def mark_asset(session: Session, followers: Iterable[str], asset: str) -> None:
 
 def pending(session: Session, service: str, limit: int = 200) -> list[Change]:
     """Those that have waited longest."""
-    columns = select(ChangeRow.asset_id, ChangeRow.parameter, ChangeRow.since, ChangeRow.version)
+    columns = select(ChangeRow.asset_id, ChangeRow.parameter, ChangeRow.since, ChangeRow.version, ChangeRow.newest)
     rows = session.execute(columns.where(ChangeRow.service == service).order_by(ChangeRow.queued).limit(limit))
     return [Change(*row) for row in rows]
 
 
 def done(session: Session, service: str, changes: Iterable[Change]) -> None:
-    """A series that changed again in the meantime stays, at the back of the queue."""
-    rows = [{"a": change.asset, "p": change.parameter, "v": change.version} for change in changes]
+    """A series that changed again in the meantime stays, at the back of the queue.
+
+    If it only moved forward, its `since` moves too: otherwise one import beside a live stream
+    would have a slow follower go through the whole history again on every pass.
+    """
+    rows = [{"a": c.asset, "p": c.parameter, "v": c.version, "n": c.newest} for c in changes]
     if rows:
         same = (
             ChangeRow.service == service,
             ChangeRow.asset_id == bindparam("a"),
             ChangeRow.parameter == bindparam("p"),
         )
+        forward = ChangeRow.rewound <= bindparam("v")
+        since = case((forward, bindparam("n", type_=BigInteger)), else_=ChangeRow.since)
         connection = session.connection()
         connection.execute(delete(ChangeRow).where(*same, ChangeRow.version == bindparam("v")), rows)
-        connection.execute(update(ChangeRow).where(*same).values(queued=time.time_ns() // 1000), rows)
+        connection.execute(update(ChangeRow).where(*same).values(since=since, queued=time.time_ns() // 1000), rows)

@@ -30,6 +30,8 @@ class ChangeRow(Base):
     parameter: Mapped[str] = mapped_column(primary_key=True)
     since: Mapped[int] = mapped_column(BigInteger)
     version: Mapped[int] = mapped_column(BigInteger)
+    newest: Mapped[int] = mapped_column(BigInteger)  # the latest `since` of the marks folded in
+    rewound: Mapped[int] = mapped_column(BigInteger)  # the version of the last mark that lay before `newest`
     queued: Mapped[int] = mapped_column(BigInteger)
 
 

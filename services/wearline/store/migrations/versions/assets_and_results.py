@@ -37,6 +37,8 @@ def upgrade() -> None:
         sa.Column("parameter", sa.String(), nullable=False),
         sa.Column("since", sa.BigInteger(), nullable=False),
         sa.Column("version", sa.BigInteger(), nullable=False),
+        sa.Column("newest", sa.BigInteger(), nullable=False),
+        sa.Column("rewound", sa.BigInteger(), nullable=False),
         sa.Column("queued", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("service", "asset_id", "parameter", name=op.f("pk_changes")),
     )
