@@ -1,0 +1,121 @@
+"""One transformer's gases over time: levels freed of spikes and dropouts, their rises and their rates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from wearline_models.arrays import Floats
+from wearline_models.transformer.gas_tables import JUDGED, GasTables
+
+RISE_DAYS = 30  # a monitor's level is compared with that of so long ago, as if it were sampled monthly
+RATE_DAYS = 180  # a rate rests on this long, or on six samples if they reach further back
+LONGEST_DAYS = 730
+_SHORTEST_RATE_DAYS = 120
+_WINDOW = 5  # a monitor's level is the median of so many readings: two wild ones in a row do not move it
+_FALL_DAYS = 3
+
+
+@dataclass(frozen=True)
+class GasHistory:
+    """A row for each sample and a column for each gas; NaN where it is not known."""
+
+    level: Floats  # the gas's latest, smoothed if it comes from a monitor
+    rise: Floats
+    rise_days: Floats
+    rate: Floats  # a year
+    rate_days: Floats
+    smoothed: NDArray[np.bool_]  # from here on, one value for each sample
+    dropout: NDArray[np.bool_]
+    first_row: NDArray[np.intp]  # of the sample's own stretch: since the oil was last degassed or changed
+
+    @classmethod
+    def of_single_samples(cls, ppm: Floats) -> "GasHistory":
+        unknown, no = np.full(ppm.shape, np.nan), np.zeros(len(ppm), bool)
+        return cls(ppm, unknown, unknown, unknown, unknown, no, no, np.arange(len(ppm)))
+
+
+def gas_history(days: Floats, ppm: Floats, tables: GasTables) -> GasHistory:
+    """`days` must not fall. A gas that a sample lacks keeps its last level, so a hydrogen monitor and a laboratory
+    can feed one history."""
+    dropout = _from_monitor(days) & (np.nansum(ppm[:, : len(JUDGED)], axis=1) == 0) & (ppm == 0).any(axis=1)
+    level, rise, rise_days, rate, rate_days = np.full((5, *ppm.shape), np.nan)
+    smoothed, own = np.zeros(len(days), bool), {}
+    for gas in range(ppm.shape[1]):
+        rows = _usable(days, np.where(dropout, np.nan, ppm[:, gas]))
+        if len(rows):
+            monitor = _from_monitor(days[rows])
+            values = np.where(monitor, _running_median(ppm[rows, gas]), ppm[rows, gas])
+            level[:, gas] = _carried(values, rows, days)
+            smoothed[rows] |= monitor
+            own[gas] = rows, values, monitor
+    first_row = _stretches(days, level, tables)
+    for gas, (rows, values, monitor) in own.items():
+        first = np.searchsorted(rows, first_row[rows])
+        trends = (*_rises(days[rows], values, first, monitor), *_rates(days[rows], values, first))
+        for column, trend in zip((rise, rise_days, rate, rate_days), trends, strict=True):
+            column[:, gas] = _carried(trend, rows, days)
+    return GasHistory(level, rise, rise_days, rate, rate_days, smoothed, dropout, first_row)
+
+
+def _from_monitor(days: Floats) -> NDArray[np.bool_]:
+    """Several readings a day, even across a gap; or five in five days."""
+    steps = _running_median(np.diff(days), _WINDOW - 1)
+    spans = days - np.concatenate([np.full(_WINDOW - 1, -np.inf), days])[: len(days)]
+    return np.concatenate([[False], steps <= 0.6]) | (spans <= _WINDOW)
+
+
+def _usable(days: Floats, values: Floats) -> NDArray[np.intp]:
+    """A monitor's zero, for a gas that is plainly there, is a failed measurement."""
+    rows = np.flatnonzero(~np.isnan(values))
+    if len(rows) and np.median(values[rows]) >= 5:
+        return rows[(values[rows] > 0) | ~_from_monitor(days[rows])]
+    return rows
+
+
+def _running_median(values: Floats, window: int = _WINDOW) -> Floats:
+    """Of each value and those before it; the lower one where two share the middle."""
+    if not len(values):
+        return values
+    ranked = np.sort(sliding_window_view(np.concatenate([np.full(window - 1, np.inf), values]), window))
+    rows = np.arange(len(values))
+    return np.asarray(ranked[rows, np.minimum(rows, window - 1) // 2])
+
+
+def _carried(values: Floats, rows: NDArray[np.intp], days: Floats) -> Floats:
+    latest = np.searchsorted(rows, np.arange(len(days)), side="right") - 1
+    return np.where((latest >= 0) & (days - days[rows[latest]] <= LONGEST_DAYS), values[latest], np.nan)
+
+
+def _stretches(days: Floats, level: Floats, tables: GasTables) -> NDArray[np.intp]:
+    """When most gases fall to less than half at once, the oil has been treated, and trends start afresh."""
+    now = level[:, : len(JUDGED)]
+    before = now[np.maximum(np.searchsorted(days, days - _FALL_DAYS, side="right") - 1, 0)]
+    present = before >= np.maximum(5 * tables.floors, 5)
+    fallen = (present & (now < before / 2)).sum(axis=1)
+    treated = (fallen >= 2) & (3 * fallen >= 2 * present.sum(axis=1))
+    return np.maximum.accumulate(np.where(treated, np.arange(len(days)), 0))
+
+
+def _rises(days: Floats, values: Floats, first: NDArray[np.intp], monitor: NDArray[np.bool_]) -> tuple[Floats, Floats]:
+    rows = np.arange(len(days))
+    month_ago = np.maximum(np.searchsorted(days, days - RISE_DAYS, side="right") - 1, first)
+    earlier = np.where(monitor, month_ago, rows - 1)
+    known = np.where((earlier >= first) & (earlier < rows), 1, np.nan)
+    return (values - values[earlier]) * known, (days - days[earlier]) * known
+
+
+def _rates(days: Floats, values: Floats, first: NDArray[np.intp]) -> tuple[Floats, Floats]:
+    """Least-squares slopes, all from running sums. Readings of one day share the weight of one sample."""
+    rows = np.arange(len(days))
+    start = np.minimum(np.searchsorted(days, days - RATE_DAYS), rows - 5)
+    start = np.maximum(np.maximum(start, first), np.searchsorted(days, days - LONGEST_DAYS))
+    steps = np.clip(np.diff(days), 1e-6, 1)
+    weights, years = np.append(steps, steps[-1] if len(steps) else 1), (days - days[-1]) / 365.25
+    terms = weights * np.array([np.ones(len(days)), years, values, years * years, years * values])
+    running = np.concatenate([np.zeros((5, 1)), np.cumsum(terms, axis=1)], axis=1)
+    n, x, y, xx, xy = running[:, rows + 1] - running[:, start]
+    span, spread = days - days[start], n * xx - x * x
+    known = np.where((rows - start >= 2) & (span >= _SHORTEST_RATE_DAYS) & (spread > 0), 1, np.nan)
+    return (n * xy - x * y) / (spread * known), span * known

@@ -1,0 +1,83 @@
+"""The shapes of the standards' gas tables. Their values are in a data file, so that a user can replace them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline_models.arrays import Floats
+from wearline_models.errors import ModelError
+
+# The columns of every array of gases, in ppm. NaN is "not measured"; zero is "not detected".
+GASES = ("h2", "ch4", "c2h6", "c2h4", "c2h2", "co", "co2", "o2", "n2")
+H2, CH4, C2H6, C2H4, C2H2, CO, CO2, O2, N2 = range(len(GASES))
+OIL_GASES = GASES[:CO]  # what a fault makes of oil
+JUDGED = GASES[:O2]  # those, and what it makes of paper
+
+Zone = Literal["PD", "D1", "D2", "DT", "T1", "T2", "T3", "S", "normal"]
+Quantity = Literal["ch4_pct", "c2h4_pct", "c2h2_pct", "c2h2_c2h4", "ch4_h2", "c2h4_c2h6"]
+
+
+@dataclass(frozen=True)
+class Range:
+    """`min` and `max` belong to the range; `above` and `below` do not."""
+
+    min: float = -math.inf
+    max: float = math.inf
+    above: float = -math.inf
+    below: float = math.inf
+
+    def holds(self, values: Floats) -> NDArray[np.bool_]:
+        return (values >= self.min) & (values <= self.max) & (values > self.above) & (values < self.below)
+
+
+@dataclass(frozen=True)
+class Rule:
+    zone: Zone
+    when: dict[Quantity, Range]
+
+
+@dataclass(frozen=True)
+class Polygon:
+    zone: Zone
+    corners: list[tuple[float, float]]
+
+    def __post_init__(self) -> None:
+        if len(self.corners) < 3:
+            raise ModelError("a zone needs at least three corners")
+
+
+@dataclass(frozen=True)
+class Levels:
+    typical: tuple[float, float, float, float]  # the 90th percentile, for age unknown, 1–9, 10–30 and over 30 years
+    high: tuple[float, float, float, float]  # the 95th
+    rise: float  # between two samples
+    rate: tuple[float, float]  # a year, over 4–9 and over 10–24 months
+
+
+@dataclass(frozen=True)
+class GasTables:
+    accuracy: float  # of one measurement, as a share of its value
+    sealed_o2_n2: float
+    co2_co: tuple[float, float]
+    detection: dict[str, float]
+    sealed: dict[str, Levels]
+    breathing: dict[str, Levels]
+    duval_triangle: list[Rule]
+    duval_pentagon: list[Polygon]
+    iec_ratios: list[Rule]
+    rogers_ratios: list[Rule]
+    three_ratio_code: list[Rule]
+
+    def __post_init__(self) -> None:
+        for name in ("detection", "sealed", "breathing"):
+            if set(getattr(self, name)) != set(JUDGED):
+                raise ModelError(f"{name} must give exactly these gases: {', '.join(JUDGED)}")
+        if min(self.detection.values()) <= 0 or not 0 <= self.accuracy < 1:
+            raise ModelError("detection limits must be above zero, and accuracy between 0 and 1")
+
+    @property
+    def floors(self) -> Floats:
+        return np.array([self.detection[gas] for gas in JUDGED])

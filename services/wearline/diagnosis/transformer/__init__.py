@@ -1,0 +1,1 @@
+"""What the transformer methods, commands and panels share: tables, nameplate, stored history and wording."""
