@@ -1,0 +1,99 @@
+"""Notices in words, and as JSON."""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from wearline import words
+from wearline.alerts.incidents import plain
+from wearline.store.alerts import RANK
+from wearline.store.tables.alerts import Notice
+
+_IN_FULL = 5
+_IN_BRIEF = 50
+_LEAD = {
+    "raised": "{severity}",
+    "worsened": "Now {severity}",
+    "reminder": "Still {severity}",
+    "escalated": "{severity}, not acknowledged",
+    "cleared": "Cleared",
+}
+
+
+@dataclass(frozen=True)
+class Message:
+    id: str  # the same on every attempt, so that a receiver can drop a repeat
+    type: str  # alerts, digest or test
+    severity: str  # the worst in it; or cleared
+    title: str
+    body: str
+    alerts: list[dict[str, Any]]
+
+
+def compose(notices: Sequence[Notice], console_url: str, time_zone: str) -> Message:
+    first = notices[0]
+    assert first.message
+    if first.reason == "digest":
+        return _digest(first.message, first.content, console_url)
+    alerts = [_linked(notice.content, console_url) | {"reason": notice.reason} for notice in notices]
+    # People read each alert once, as it last was, and the worst first.
+    latest = {alert["id"]: alert for alert in alerts}.values()
+    shown = sorted(latest, key=lambda alert: (alert["state"] == "cleared", -RANK[alert["severity"]]))
+    title = _headline(shown[0]) + (f" (and {len(shown) - 1} more)" if len(shown) > 1 else "")
+    parts = [_in_full(alert, ZoneInfo(time_zone), headed=len(shown) > 1) for alert in shown[:_IN_FULL]]
+    if rest := shown[_IN_FULL:]:
+        parts.append(_in_brief([_headline(alert) for alert in rest], len(rest), console_url))
+    severity = "cleared" if shown[0]["state"] == "cleared" else shown[0]["severity"]
+    return Message(first.message, "alerts", severity, title, "\n\n".join(parts), alerts)
+
+
+def trial_message(by: str, console_url: str) -> Message:
+    body = f"{plain(by)} sent this to see that notices arrive here. Nothing is wrong.\n{console_url}/alerts"
+    return Message(f"msg_{uuid.uuid4().hex}", "test", "info", "A test from Wearline", body, [])
+
+
+def _digest(message: str, content: dict[str, Any], console_url: str) -> Message:
+    alerts = [_linked(alert, console_url) | {"reason": "digest"} for alert in content["alerts"]]
+    title = f"Daily digest: {words.count(content['open'], 'open alert')}, {content['cleared']} cleared"
+    lines = [
+        f"{alert['severity'].capitalize()}, {alert['state']}: {_subject(alert)}."
+        + ("" if alert["state"] == "cleared" else f" Time left: {alert['time_left']}")
+        for alert in alerts
+    ]
+    body = _in_brief(lines or ["Nothing needs attention."], content["open"] + content["cleared"], console_url)
+    return Message(message, "digest", "info", title, body, alerts)
+
+
+def _linked(alert: dict[str, Any], console_url: str) -> dict[str, Any]:
+    return alert | {"url": f"{console_url}/alerts/{alert['id']}"}
+
+
+def _subject(alert: dict[str, Any]) -> str:
+    return f"{alert['asset_id']}: {alert['title']}" if alert["asset_id"] else str(alert["title"])
+
+
+def _headline(alert: dict[str, Any]) -> str:
+    return f"[{_LEAD[alert['reason']].format(severity=alert['severity']).capitalize()}] {_subject(alert)}"
+
+
+def _in_full(alert: dict[str, Any], zone: ZoneInfo, *, headed: bool) -> str:
+    facts = {
+        "Machine": ", ".join(filter(None, (alert["asset_id"], alert["asset_name"], alert["site"]))),
+        "Agent": alert["agent"],
+        "Measured": alert["measured"],
+        "Since": words.date_time(datetime.fromisoformat(alert["since"]).astimezone(zone)),
+    }
+    if alert["state"] == "cleared":
+        facts["Cleared"] = alert["note"]
+    else:
+        facts |= {"Time left": alert["time_left"], "What to do": alert["advice"]}
+    lines = [f"{name}: {plain(text)}" for name, text in facts.items() if text]
+    return "\n".join([*([_headline(alert)] if headed else []), *lines, alert["url"]])
+
+
+def _in_brief(lines: Sequence[str], total: int, console_url: str) -> str:
+    more = [f"And {total - _IN_BRIEF:,} more."] if total > _IN_BRIEF else []
+    return "\n".join([*lines[:_IN_BRIEF], *more, f"{console_url}/alerts"])

@@ -1,0 +1,123 @@
+"""The durable outbox: which notices are owed to whom, and which of them go out together next."""
+
+import uuid
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from functools import cached_property
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from wearline.alerts.subscriptions import Wishes, concerned
+from wearline.store.alerts import alerts_query, describe
+from wearline.store.tables.alerts import Alert, Notice, Subscription
+from wearline.store.tables.assets import AssetRow
+
+TIMERS = ("reminder", "escalated")  # owed only if nobody has acknowledged by then
+_MOST_IN_A_MESSAGE = 500
+_UNSTARTED_TIMER = Notice.reason.in_(TIMERS) & Notice.message.is_(None)
+
+
+class Outbox:
+    """Inside a write transaction that holds `lock_alerts`."""
+
+    def __init__(self, session: Session, now: datetime) -> None:
+        self._session, self._now = session, now
+
+    def announce(self, alert: Alert, reason: str) -> None:
+        assets = concerned(self._session, alert) if self._wishes else []
+        for subscription_id, wishes in self._wishes.items():
+            if wishes.digest_only or not wishes.wants(alert, assets):
+                continue
+            if wishes.escalate_after_s is None or subscription_id in self._told(alert):
+                self._add(subscription_id, alert, reason, wishes.group_wait_s)
+            elif not self._session.scalar(
+                select(Notice.id).filter_by(subscription_id=subscription_id, alert_id=alert.id)
+            ):
+                self._add(subscription_id, alert, "escalated", wishes.escalate_after_s)
+
+    def announce_cleared(self, alert: Alert, why: str) -> None:
+        for subscription_id in self._told(alert):
+            wishes = self._wishes[subscription_id]
+            if wishes.send_cleared:
+                self._add(subscription_id, alert, "cleared", wishes.group_wait_s, note=why)
+
+    def cancel_timers(self, alert: Alert) -> None:
+        self._session.execute(delete(Notice).where(Notice.alert_id == alert.id, _UNSTARTED_TIMER))
+
+    def next_message(self, subscription: Subscription) -> list[Notice]:
+        """The notices of the message that has failed so far, or else of a new one; none if nothing is due."""
+        session, wishes = self._session, Wishes.of(subscription)
+        unsent = select(Notice).filter_by(subscription_id=subscription.id, sent=None).order_by(Notice.id)
+        if begun := session.scalars(unsent.where(Notice.message.is_not(None))).all():
+            return list(begun)
+        if subscription.next_digest and subscription.next_digest <= self._now:
+            subscription.next_digest = wishes.next_digest(self._now)
+            notices = [self._digest(subscription.id, wishes)]
+        else:
+            # Whatever is still waiting for its group goes along with the first that is due.
+            waiting = session.scalars(unsent.where((Notice.due <= self._now) | Notice.reason.not_in(TIMERS))).all()
+            notices = self._outside_quiet_hours(waiting, wishes)
+            notices = notices[:_MOST_IN_A_MESSAGE] if any(notice.due <= self._now for notice in notices) else []
+        message = f"msg_{uuid.uuid4().hex}"
+        for notice in notices:
+            notice.message, notice.due = message, self._now
+        if wishes.remind_every_s:
+            for alert_id in {notice.alert_id for notice in notices if notice.alert_id}:
+                self._remind(subscription.id, session.get_one(Alert, alert_id), wishes.remind_every_s)
+        return notices
+
+    @cached_property
+    def _wishes(self) -> dict[int, Wishes]:
+        return {row.id: Wishes.of(row) for row in self._session.scalars(select(Subscription))}
+
+    def _told(self, alert: Alert) -> set[int]:
+        """The subscriptions that have had this alert, or are sure to get it."""
+        told = select(Notice.subscription_id).where(Notice.alert_id == alert.id, ~_UNSTARTED_TIMER)
+        return set(self._session.scalars(told))
+
+    def _add(self, subscription_id: int, alert: Alert, reason: str, wait_s: float, **more: str) -> None:
+        due, content = self._now + timedelta(seconds=wait_s), self._snapshot(alert) | more
+        notice = Notice(subscription_id=subscription_id, alert_id=alert.id, reason=reason, content=content, due=due)
+        self._session.add(notice)
+
+    def _snapshot(self, alert: Alert) -> dict[str, Any]:
+        asset = self._session.get(AssetRow, alert.asset_id) if alert.asset_id else None
+        return dict(to_jsonable_python(describe(alert, asset)))
+
+    def _remind(self, subscription_id: int, alert: Alert, wait_s: float) -> None:
+        earlier = delete(Notice).filter_by(subscription_id=subscription_id, alert_id=alert.id).where(_UNSTARTED_TIMER)
+        self._session.execute(earlier)
+        if alert.state == "raised" and not alert.silenced:
+            self._add(subscription_id, alert, "reminder", wait_s)
+
+    def _outside_quiet_hours(self, notices: Sequence[Notice], wishes: Wishes) -> list[Notice]:
+        """Puts the others off until the quiet hours end."""
+        for notice in notices:
+            if notice.reason in TIMERS:
+                notice.content = self._snapshot(self._session.get_one(Alert, notice.alert_id))
+        ends = wishes.quiet_ends(self._now)
+        if ends is None:
+            return list(notices)
+        urgent = {n.alert_id for n in notices if n.content["severity"] == "critical" and wishes.critical_breaks_quiet}
+        for notice in notices:
+            if notice.alert_id not in urgent:
+                notice.due = ends
+        return [notice for notice in notices if notice.alert_id in urgent]
+
+    def _digest(self, subscription_id: int, wishes: Wishes) -> Notice:
+        lately = (Alert.cleared > self._now - timedelta(days=1)) & ~Alert.historic
+        rows = self._session.execute(alerts_query().where(Alert.open_key.is_not(None) | lately)).all()
+        wanted = [
+            describe(alert, asset)
+            for alert, asset in rows
+            if wishes.wants(alert, [asset] if asset else concerned(self._session, alert))
+        ]
+        cleared = sum(alert["state"] == "cleared" for alert in wanted)
+        content = {"open": len(wanted) - cleared, "cleared": cleared, "alerts": wanted[:_MOST_IN_A_MESSAGE]}
+        notice = Notice(subscription_id=subscription_id, reason="digest", content=to_jsonable_python(content))
+        notice.due = self._now
+        self._session.add(notice)
+        return notice

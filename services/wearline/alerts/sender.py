@@ -1,0 +1,126 @@
+"""Delivers the outbox. Each destination has a thread while it is being sent to, so a dead one delays no other."""
+
+import logging
+import queue
+import threading
+import uuid
+from datetime import datetime, timedelta
+
+from sqlalchemy import or_, select, update
+
+from wearline.alerts.channels import Destination, Undelivered
+from wearline.alerts.messages import Message, compose
+from wearline.alerts.outbox import Outbox
+from wearline.alerts.subscriptions import Wishes
+from wearline.store.alerts import lock_alerts
+from wearline.store.backend import Backend
+from wearline.store.tables.alerts import Notice, Subscription
+from wearline.worker import Worker
+
+log = logging.getLogger(__name__)
+
+LEASE = timedelta(seconds=15)  # after which another sender takes over from one that was killed
+_LONGEST_PAUSE_S = 60
+
+_Result = tuple[int, str, str | None]  # subscription, message, and the error if there was one
+
+
+class Sender(Worker):
+    idle_s = 0.1
+
+    def __init__(self, backend: Backend) -> None:
+        super().__init__(backend)
+        self._name = uuid.uuid4().hex
+        self._sending: dict[int, datetime] = {}  # subscription → the end of our lease
+        self._results: queue.SimpleQueue[_Result] = queue.SimpleQueue()
+        self._unrecorded: list[_Result] = []
+
+    def step(self) -> bool:
+        due = self._due()
+        if due:
+            self._begin(due)
+        if not self._sending:
+            return bool(due)
+        self._renew()
+        self._record(wait_s=self.idle_s)
+        return True
+
+    def close(self) -> None:
+        """A message that is just going out is not sent again after the restart."""
+        if self._sending:
+            self._record(wait_s=2)
+
+    def _due(self) -> list[int]:
+        now = self.backend.clock()
+        owed = select(Notice.id).where(
+            Notice.subscription_id == Subscription.id, Notice.sent.is_(None), Notice.due <= now
+        )
+        free = or_(Subscription.not_before.is_(None), Subscription.not_before <= now)
+        with self.backend.state.read() as session:
+            due = session.scalars(
+                select(Subscription.id).where(free, owed.exists() | (Subscription.next_digest <= now))
+            )
+            return [number for number in due if number not in self._sending]
+
+    def _begin(self, due: list[int]) -> None:
+        begun = []
+        with self.backend.state.write() as session:
+            lock_alerts(session)
+            now = self.backend.clock()
+            for row in session.scalars(select(Subscription).where(Subscription.id.in_(due))).all():
+                if (row.not_before or now) <= now and (notices := Outbox(session, now).next_message(row)):
+                    row.leased_to, row.not_before = self._name, now + LEASE
+                    message = compose(notices, self.backend.settings.console_url, Wishes.of(row).time_zone)
+                    begun.append((row.id, Destination(row.channel, row.url, row.secret), message))
+        for delivery in begun:
+            self._sending[delivery[0]] = now + LEASE
+            threading.Thread(target=self._deliver, args=delivery, name="notice", daemon=True).start()
+
+    def _deliver(self, subscription_id: int, destination: Destination, message: Message) -> None:
+        try:
+            destination.deliver(message, self.backend.clock(), self.backend.settings.mqtt)
+            self._results.put((subscription_id, message.id, None))
+        except Undelivered as error:
+            self._results.put((subscription_id, message.id, str(error)))
+
+    def _renew(self) -> None:
+        now = self.backend.clock()
+        if min(self._sending.values()) - now < LEASE * 2 / 3:
+            with self.backend.state.write() as session:
+                lock_alerts(session)
+                session.execute(update(Subscription).filter_by(leased_to=self._name).values(not_before=now + LEASE))
+            self._sending = dict.fromkeys(self._sending, now + LEASE)
+
+    def _record(self, wait_s: float) -> None:
+        try:
+            while True:
+                self._unrecorded.append(self._results.get(timeout=0 if self._unrecorded else wait_s))
+        except queue.Empty:
+            if not self._unrecorded:
+                return
+        with self.backend.state.write() as session:
+            lock_alerts(session)
+            now = self.backend.clock()
+            for subscription_id, message_id, error in self._unrecorded:
+                if error is None:
+                    own = update(Notice).filter_by(subscription_id=subscription_id, sent=None, message=message_id)
+                    session.execute(own.values(sent=now))
+                row = session.get(Subscription, subscription_id)
+                if row and row.leased_to == self._name:
+                    _release(row, error, now)
+        for subscription_id, *_ in self._unrecorded:
+            del self._sending[subscription_id]
+        self._unrecorded = []
+
+
+def _release(subscription: Subscription, error: str | None, now: datetime) -> None:
+    subscription.leased_to, subscription.error = None, error
+    if error is None:
+        subscription.failures, subscription.last_sent = 0, now
+        subscription.failing_since = subscription.not_before = None
+        return
+    if not subscription.failures:
+        log.warning("Notices for subscription %d are kept and will be sent again. %s", subscription.id, error)
+    subscription.not_before = now + timedelta(seconds=min(2 ** min(subscription.failures, 10), _LONGEST_PAUSE_S))
+    subscription.failures += 1
+    subscription.failing_since = subscription.failing_since or now

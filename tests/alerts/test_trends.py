@@ -1,0 +1,102 @@
+from datetime import timedelta
+
+import numpy as np
+
+from support.plant import add_asset, refit
+from wearline.store.findings import Verdict, report_findings
+
+DAY, HOUR = timedelta(days=1), timedelta(hours=1)
+
+
+def noisy(values, noise=0.05):
+    return values + np.random.default_rng(2).normal(0, noise, len(values))
+
+
+def find(line, *verdicts, ago=timedelta(0)):
+    found = [Verdict(code, f"Fault {code}", severity, "high", "Seen.", "Look.") for code, severity in verdicts]
+    with line.backend.state.write() as session:
+        report_findings(session, "M-1", "bearing", found, line.clock() - ago)
+    line.wait()
+
+
+def test_a_jump_below_the_warning_level_alerts_and_clears_once_it_is_steady(line, hook):
+    line.history(noisy(np.full(60 * 24, 1.5)), step=HOUR)
+    line.read(4, 1.5, 1.5, 1.5, hours=1)
+    assert line.alerts("") == []
+    line.read(3, 3, hours=1)
+    line.restart()
+    line.read(3, 3, hours=1)
+    assert hook.titles == ["[Warning] M-1: Vibration velocity is rising unusually fast"]
+    line.read(*[3] * 24, hours=12)
+    assert hook.reasons == ["raised", "cleared"]
+
+
+def test_steady_wear_and_a_noisy_sensor_are_not_unusual(line):
+    line.history(np.linspace(32, 24, 20), "brush_mm", step=DAY)
+    line.read(*np.linspace(23.6, 20, 10), parameter="brush_mm", days=1)
+    line.read(*noisy(np.full(80, 2.5), 0.5), days=1)
+    assert line.alerts("", type="rate") == []
+
+
+def test_a_rule_sets_a_rate_of_its_own(line):
+    line.rule("rate", kind="motor", parameter="winding_c", per_day=10, window_days=1)
+    line.read(60, 65, 70, parameter="winding_c", days=1)
+    assert line.alerts() == []
+    line.read(85, parameter="winding_c", days=1)
+    assert "From 70 to 85 °C in 24 hours, or 15 °C a day." in line.alerts()[0]["measured"]
+
+
+def test_a_life_enters_the_lead_time_as_days_pass_and_a_repair_ends_it(line, hook):
+    line.history(noisy(np.linspace(32, 18, 141), 0.02), "brush_mm", step=DAY)  # 60 days to go
+    refit(line.backend)
+    sure = line.client.get("/api/v1/assets/M-1/forecasts").json()["items"][0]["gamma_life"]["90"]
+    line.wait(days=sure - 30.5)
+    assert line.alerts() == []
+    line.restart()
+    line.wait(days=1)
+    assert hook.titles == ["[Warning] M-1: Brush length may reach its limit within 30 days"]
+    assert "with 90 % probability" in hook.messages[0]["body"]
+    line.wait(days=23)
+    line.post("/assets/M-1/repairs")
+    line.wait()
+    assert hook.reasons == ["raised", "worsened", "cleared"]
+
+
+def test_a_life_that_ended_long_ago_pages_nobody(line, hook):
+    line.history(noisy(np.linspace(32, 18, 141), 0.02), "brush_mm", step=DAY, end=line.clock() - 700 * DAY)
+    refit(line.backend)
+    line.wait()
+    assert [(alert["type"], alert["historic"]) for alert in line.alerts()] == [("life", True)]
+    assert hook.messages == []
+
+
+def test_a_gas_has_no_life_or_rate_alert(line):
+    add_asset(line.backend, "T-1", "transformer")
+    line.history(noisy(np.r_[np.linspace(10, 60, 100), np.linspace(60, 190, 14)]), "h2", "T-1", DAY)
+    refit(line.backend)
+    line.wait()
+    assert line.alerts("") == []
+
+
+def test_a_finding_that_changes_its_name_is_one_incident(line, hook):
+    find(line, ("slight", "info"))
+    assert line.alerts("") == []
+    find(line, ("T1", "warning"))
+    find(line, ("T2", "warning"))
+    find(line, ("T3", "critical"))
+    find(line)
+    assert hook.titles == ["[Warning] M-1: Fault T1", "[Now critical] M-1: Fault T3", "[Cleared] M-1: Fault T3"]
+    assert len(line.alerts("")) == 1
+
+
+def test_a_finding_in_old_readings_pages_nobody(line, hook):
+    find(line, ("T3", "critical"), ago=400 * DAY)
+    assert len(line.alerts()) == 1
+    assert hook.messages == []
+
+
+def test_an_approved_date_that_has_become_unsafe(line, hook):
+    line.work("approved", unsafe="The bearings may not last until then.")
+    assert "The bearings may not last until then." in hook.messages[0]["body"]
+    line.work("approved", unsafe=None)
+    assert hook.reasons == ["raised", "cleared"]
