@@ -1,0 +1,1 @@
+"""Finding the one faulty element at the least expected cost."""
