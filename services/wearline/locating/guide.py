@@ -74,7 +74,7 @@ def guide(faults: FaultFile, model: FaultModel, steps: Sequence[Step], answers: 
     covered = [name for name in chances if name in tests[test].covers]
     failing = sum(chances[name] for name in covered)
     setups = [name for name in faults.tests[test].setups if name in tests[test].setups]
-    why = _why(faults, solution, covered, [name for name in chances if name not in covered], failing, test in answers)
+    why = _why(faults, solution, covered, [name for name in chances if name not in covered], failing, answers.get(test))
     following = NextTest(test, rest.price(test), setups, failing, why, answers.get(test))
     summary = f"{words.count(len(chances), 'suspect')} remain."
     return Guidance("testing", summary, cost, chances, following, solution.expected_cost, solution.optimal)
@@ -89,15 +89,16 @@ def _solved(
 
 
 def _why(
-    faults: FaultFile, solution: Solution, covered: list[str], others: list[str], failing: float, is_free: bool
+    faults: FaultFile, solution: Solution, covered: list[str], others: list[str], failing: float, answer: Step | None
 ) -> str:
     def side(names: list[str]) -> str:
         return _quoted(faults, names, " or ") if len(names) <= 2 else words.count(len(names), "suspect")
 
     total = words.quantity(solution.expected_cost, faults.cost_unit)
-    if is_free:
-        reason = "A fresh reading answers it, so it costs nothing."
-    elif solution.optimal:
+    if answer:
+        left = side(covered if answer.result == "fail" else others)
+        return f"A fresh reading answers it, so it costs nothing. Its result leaves {left}."
+    if solution.optimal:
         reason = f"No other order finds the fault for less: {total} on average from here."
     else:
         reason = f"It starts the cheapest order found: {total} on average, within {percent(solution.gap)} of the best."
