@@ -1,0 +1,1 @@
+"""Keeps a copy of the results in InfluxDB for Grafana, and installs the dashboards in a Grafana."""

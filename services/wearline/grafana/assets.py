@@ -1,0 +1,184 @@
+"""What Grafana shows of one asset, as points. docs/grafana.md lists the measurements."""
+
+import math
+from collections.abc import Iterator
+from datetime import UTC, datetime, time, timedelta
+from html import escape
+from urllib.parse import quote
+
+import numpy as np
+from sqlalchemy import or_, select
+from sqlalchemy.orm import Session
+
+from wearline.grafana.mirror import Point
+from wearline.store import fleet, work
+from wearline.store.assets import Asset
+from wearline.store.backend import Backend
+from wearline.store.episodes import repairs_of
+from wearline.store.forecasts import Forecast, forecasts_of
+from wearline.store.series import series_of
+from wearline.store.tables.alerts import Alert
+from wearline.store.tables.results import Finding, Outlook
+from wearline.store.tables.work import WorkOrder
+from wearline.times import DAY_US, to_micros
+from wearline_dashboards.names import PRESENT, dashboard_of
+
+MEASUREMENTS = ("assets", "parameters", "levels", "forecasts", "findings", "repairs", "alerts", "work")
+
+PRESENT_US = to_micros(PRESENT)
+_NO_SITE = "No site"
+_CLEARED_ALERTS_KEPT = timedelta(days=365)
+_GAMMAS = (95, 50, 5)
+_MOST_STEPS = 64
+_FURTHEST_DAYS = 3650
+_URGENCY = {"critical": 0, "warning": 1}
+_FOUND = {"worn_out": "Found worn out.", "failed": "It had failed.", "still_good": "Found still good."}
+
+
+def points_of(session: Session, backend: Backend, asset: Asset) -> Iterator[Point]:
+    yield _state(session, backend, asset)
+    yield from _parameters(session, asset)
+    yield from _findings(session, asset)
+    yield from _repairs(session, asset)
+    yield from alert_points(session, backend, asset)
+    yield from _work(session, backend, asset)
+
+
+def alert_points(session: Session, backend: Backend, asset: Asset | None) -> Iterator[Point]:
+    """Without an asset: the alerts about agents."""
+    recent = or_(Alert.cleared.is_(None), Alert.cleared >= backend.clock() - _CLEARED_ALERTS_KEPT)
+    query = select(Alert).filter_by(asset_id=asset.id if asset else None).where(recent).order_by(Alert.id)
+    for alert in session.scalars(query):
+        yield Point.of(
+            "alerts",
+            (_place(asset) if asset else {}) | {"trouble": alert.key, "type": alert.type},
+            to_micros(alert.raised),
+            subject=asset.id if asset else f"Agent {alert.agent}",
+            title=alert.title,
+            severity=alert.severity.capitalize(),
+            urgency=_URGENCY.get(alert.severity, len(_URGENCY)),
+            state=alert.state.capitalize(),
+            measured=alert.measured,
+            time_left=alert.time_left,
+            advice=alert.advice,
+            acknowledged_by=alert.acknowledged_by or "",
+            raised=alert.raised,
+            cleared=alert.cleared,
+            open=alert.cleared is None,
+            open_critical=alert.cleared is None and alert.severity == "critical",
+            unanswered=alert.state == "raised",
+            link=f"{backend.settings.console_url}/alerts/{alert.id}",
+        )
+
+
+def _place(asset: Asset) -> dict[str, str]:
+    return {"asset": asset.id, "site": asset.spec.site or _NO_SITE}
+
+
+def _state(session: Session, backend: Backend, asset: Asset) -> Point:
+    outlook = session.get(Outlook, asset.id) or Outlook(state="no_readings", reason="No readings have arrived yet.")
+    return Point.of(
+        "assets",
+        _place(asset) | {"kind": asset.spec.kind, "dashboard": dashboard_of(asset.spec.kind)},
+        PRESENT_US,
+        name=asset.spec.name,
+        state=fleet.STATES[outlook.state],
+        urgency=list(fleet.STATES).index(outlook.state),
+        reason=outlook.reason,
+        limited_by=asset.label(outlook.limited_by) if outlook.limited_by else "–",
+        life_used=outlook.life_used,
+        sure_until=outlook.sure_until,
+        likely_until=outlook.likely_until,
+        as_of=outlook.as_of,
+        link=f"{backend.settings.console_url}/assets/{quote(asset.id, safe='')}",
+        **{
+            f"is_{state}": state == outlook.state for state in fleet.STATES
+        },  # a sum gives 0 where a count gives nothing
+    )
+
+
+def _parameters(session: Session, asset: Asset) -> Iterator[Point]:
+    forecasts = forecasts_of(session, asset.id)
+    for name, series in series_of(session, asset.id).items():
+        if (parameter := asset.parameters.get(name)) is None:
+            continue
+        tags, forecast = {"asset": asset.id, "parameter": name}, forecasts.get(name)
+        ends = forecast if parameter.ends_life else None  # the time for a gas to reach its level is no life
+        title = asset.label(name) + (f" ({parameter.unit})" if parameter.unit else "")
+        yield Point.of(
+            "parameters",
+            tags | {"choice": f"{name}/{title}"},  # for the dashboard's menu; no name holds a slash
+            PRESENT_US,
+            label=asset.label(name),
+            unit=parameter.unit,
+            axis_unit=f"suffix: {parameter.unit}" if parameter.unit else "none",
+            value=series.last_value,
+            measured=series.last_time // 1000,
+            warning=parameter.warning,
+            limit=parameter.limit,
+            outlook=forecast.wear.reason if forecast else "",
+            sure_until=ends.date(90) if ends else None,
+            likely_until=ends.date(50) if ends else None,
+        )
+        if parameter.warning is not None or parameter.limit is not None:
+            # The ends draw the line. The recent point brings it into the chart's scale, and moves only monthly.
+            recent = max(series.first_time, series.last_time - series.last_time % (32 * DAY_US))
+            for moment in {series.first_time, recent, PRESENT_US}:
+                yield Point.of("levels", tags, moment, warning=parameter.warning, limit=parameter.limit)
+        if forecast:
+            yield from _band(forecast, tags)
+
+
+def _band(forecast: Forecast, tags: dict[str, str]) -> Iterator[Point]:
+    """On a grid of round times, so that the next forecast mostly overwrites this one."""
+    dates, paths = forecast.fan(_GAMMAS, steps=200)
+    if not dates or dates[-1] <= dates[0]:
+        return
+    times = np.array([to_micros(date) for date in dates])
+    start, end = int(times[0]), min(int(times[-1]), int(times[0]) + _FURTHEST_DAYS * DAY_US)
+    step = int(DAY_US * 2.0 ** max(math.ceil(math.log2((end - start) / DAY_US / _MOST_STEPS)), -8))
+    for moment in range(start - start % step, end + step, step):
+        early, likely, late = (float(np.interp(moment, times, paths[gamma])) for gamma in _GAMMAS)
+        yield Point.of("forecasts", tags, moment, lower=min(early, late), likely=likely, upper=max(early, late))
+
+
+def _findings(session: Session, asset: Asset) -> Iterator[Point]:
+    for finding in session.scalars(select(Finding).filter_by(asset_id=asset.id).order_by(Finding.id)):
+        yield Point.of(
+            "findings",
+            {"asset": asset.id, "method": finding.method, "code": finding.code},
+            to_micros(finding.since),
+            title=finding.title,
+            severity=finding.severity.capitalize(),
+            urgency=_URGENCY.get(finding.severity, len(_URGENCY)),
+            confidence=finding.confidence.capitalize(),
+            evidence=finding.evidence,
+            advice=finding.advice,
+            since=finding.since,
+            open=finding.cleared is None,
+            text=escape(f"{finding.title}. {finding.evidence}"),  # Grafana reads an annotation as HTML
+        )
+
+
+def _repairs(session: Session, asset: Asset) -> Iterator[Point]:
+    for repair in repairs_of(session, asset.id):
+        known = asset.parameters.get(repair.parameter or "")
+        part = (known and known.part) or asset.label(repair.parameter or "") or "the whole machine"
+        sentences = [f"Repair: {part}.", _FOUND.get(repair.found or ""), repair.note, f"({repair.recorded_by})"]
+        tags = {"asset": asset.id, "parameter": repair.parameter or ""}
+        yield Point.of("repairs", tags, to_micros(repair.time), text=escape(" ".join(filter(None, sentences))))
+
+
+def _work(session: Session, backend: Backend, asset: Asset) -> Iterator[Point]:
+    for order in session.scalars(select(WorkOrder).filter_by(asset_id=asset.id).where(WorkOrder.state.in_(work.OPEN))):
+        yield Point.of(
+            "work",
+            _place(asset) | {"part": order.part, "dashboard": dashboard_of(asset.spec.kind)},
+            PRESENT_US,
+            title=order.title,
+            state=work.STATES[order.state],
+            due=datetime.combine(order.date, time(12), UTC),  # noon is the same day in nearly every time zone
+            hours=order.hours,
+            why=order.unsafe or order.why,
+            link=f"{backend.settings.console_url}/work/{order.id}",
+        )

@@ -1,0 +1,129 @@
+"""Keeps InfluxDB's copy of the results up to date, and writes the heartbeat."""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import or_, select
+from sqlalchemy.orm import Session
+
+from wearline.grafana.assets import MEASUREMENTS, alert_points, points_of
+from wearline.grafana.health import agent_points, pulse
+from wearline.grafana.mirror import mirror, write
+from wearline.store import changes
+from wearline.store.assets import find_asset
+from wearline.store.backend import Backend
+from wearline.store.influx import Influx
+from wearline.store.tables.alerts import Alert
+from wearline.store.tables.assets import AssetRow
+from wearline.store.tables.work import WorkOrder
+from wearline.store.work import OPEN
+from wearline.times import EPOCH
+from wearline.worker import Worker
+
+REST = timedelta(seconds=10)
+SWEEP_EVERY = timedelta(hours=1)
+BEAT_EVERY = timedelta(seconds=30)
+
+_SERVICE = "grafana"
+_ASSETS_PER_STEP = 50
+_CHANGES_PER_ROUND = 100_000
+_NO_ASSET = ""  # stands for the alerts about agents
+
+
+class Publishing(Worker):
+    """Works in rounds, with a rest between them: live readings change every asset all the time."""
+
+    idle_s = 1.0
+
+    def __init__(self, backend: Backend) -> None:
+        super().__init__(backend)
+        self._round: dict[str, list[changes.Change]] = {}
+        self._began = self._ended = self._swept = EPOCH
+        self._rest = REST
+        self._watched: set[tuple[Any, ...]] = set()
+
+    def step(self) -> bool:
+        backend, influx = self.backend, self.backend.influx
+        if not self._round and _has_passed(self._rest, self._ended, backend.clock()):
+            self._begin_round(backend.clock())
+        batch = sorted(self._round)[:_ASSETS_PER_STEP]
+        if not batch:
+            return False
+        if influx:
+            self._publish(influx, batch)
+        if handled := [change for name in batch for change in self._round[name]]:
+            with backend.state.write() as session:
+                changes.done(session, _SERVICE, handled)
+        for name in batch:
+            del self._round[name]
+        self._ended = backend.clock()
+        # However large the fleet, this takes at most a fifth of the time.
+        self._rest = min(max(REST, 4 * (self._ended - self._began)), 30 * REST)
+        return True
+
+    def _begin_round(self, now: datetime) -> None:
+        due: dict[str, list[changes.Change]] = defaultdict(list)
+        influx, names = self.backend.influx, set()
+        with self.backend.state.read() as session:
+            for change in changes.pending(session, _SERVICE, _CHANGES_PER_ROUND):
+                due[change.asset].append(change)
+            watched = _watch(session, now) if influx else set()
+        if influx and _has_passed(SWEEP_EVERY, self._swept, now):
+            # Everything, and whatever is there but should not be. This also refills an emptied InfluxDB.
+            listed = influx.query('SHOW TAG VALUES FROM "assets" WITH KEY = "asset"')
+            names = {_NO_ASSET} | {row[0] for row in watched} | {row[1] for found in listed for row in found["values"]}
+            self._swept = now
+        names |= {row[0] for row in watched ^ self._watched}
+        self._round = {name or _NO_ASSET: [] for name in names} | due
+        self._watched, self._began, self._ended = watched, now, now
+
+    def _publish(self, influx: Influx, names: list[str]) -> None:
+        backend = self.backend
+        with backend.state.read() as session:
+            assets = [asset for name in names if (asset := find_asset(session, backend.kinds, name))]
+            points = [point for asset in assets for point in points_of(session, backend, asset)]
+            if _NO_ASSET in names:
+                points += alert_points(session, backend, None)
+        mirror(influx, MEASUREMENTS, names, points)
+
+
+class Heartbeat(Worker):
+    """A worker of its own, so that a long round of publishing cannot look like a dead server."""
+
+    idle_s = 1.0
+
+    def __init__(self, backend: Backend) -> None:
+        super().__init__(backend)
+        self._beat = EPOCH
+
+    def step(self) -> bool:
+        influx, now = self.backend.influx, self.backend.clock()
+        if influx is None or not _has_passed(BEAT_EVERY, self._beat, now):
+            return False
+        with self.backend.state.read() as session:
+            beat, agents = list(pulse(session, now)), list(agent_points(session, now))
+        write(influx, beat)
+        mirror(influx, ["agents"], [_NO_ASSET], agents)
+        self._beat = now
+        return True
+
+
+def _has_passed(span: timedelta, since: datetime, now: datetime) -> bool:
+    """Also true if the clock has been set back."""
+    return not since <= now < since + span
+
+
+def _watch(session: Session, now: datetime) -> set[tuple[Any, ...]]:
+    """What can change without a mark in the queue, as rows that begin with their asset."""
+    alerts = select(Alert.asset_id, Alert.id, Alert.updated, Alert.state, Alert.severity)
+    orders = select(WorkOrder.asset_id, WorkOrder.id, WorkOrder.updated, WorkOrder.state, WorkOrder.date)
+    queries = (
+        select(AssetRow.id),
+        alerts.where(or_(Alert.open_key.is_not(None), Alert.updated >= now - SWEEP_EVERY)),
+        orders.where(WorkOrder.state.in_(OPEN)),
+    )
+    return {tuple(row) for query in queries for row in session.execute(query)}
+
+
+WORKERS = [Publishing, Heartbeat]
