@@ -1,6 +1,8 @@
 import json
 
-from support import wearline
+import pytest
+
+from support import shared_data, wearline
 from wearline.settings import Settings
 from wearline.store.backend import Backend
 
@@ -26,3 +28,27 @@ def test_day_and_month_are_never_guessed(tmp_path):
     assert "--date-order" in load(tmp_path, text, expect=2).stderr
     load(tmp_path, text, "--date-order", "day-first")
     assert stored(tmp_path, "x") == [2, 1]
+
+
+def test_headers_find_their_parameters_and_units_are_converted(tmp_path):
+    result = json.loads(load(tmp_path, "Date;Brush (in);H₂;Remark\n31.01.2025;1,5;<1;fine\n").stdout)
+    assert result["columns"] == {"Brush (in)": "brush_mm, converted from in to mm", "H₂": "h2"}
+    assert (stored(tmp_path, "brush_mm"), stored(tmp_path, "h2")) == ([pytest.approx(38.1)], [0])
+
+
+def test_a_unit_that_does_not_convert_stores_nothing(tmp_path):
+    assert "line 2" in load(tmp_path, "time,x,Brush (°C)\n2025-01-31,1,2\n", expect=2).stderr
+    assert stored(tmp_path, "x") == []
+
+
+def test_a_dry_run_stores_nothing(tmp_path):
+    assert json.loads(load(tmp_path, "time,x\n2025-01-31,1\n", "--dry-run").stdout)["readings"] == 1
+    assert stored(tmp_path, "x") == []
+
+
+def test_a_real_gas_monitors_export(tmp_path):
+    export = shared_data("gas/online_monitor_export.csv")
+    result = json.loads(wearline("import", export, "--asset", "M", "--data", tmp_path, "--json").stdout)
+    assert result["rows"] == 7936
+    assert set(result["columns"].values()) == {"h2", "ch4", "c2h2", "c2h4", "c2h6", "co", "co2", "o2", "moisture_ppm"}
+    assert result["last"].startswith("2015-07-09")

@@ -1,6 +1,7 @@
 """Sources of readings. `type` names a built-in one, or a user's own as "module:Class"."""
 
 import pkgutil
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,8 @@ def open_sources(tables: list[dict[str, Any]], config_file: Path) -> dict[str, S
         name = str(options.pop("name", options.get("path", kind)))
         if name in sources:
             raise InputError(f"{where}: another source is called {name!r}. Give each its own `name`.")
+        if ":" in kind:  # a user's own module may lie beside the TOML file
+            sys.path.append(str(config_file.parent))
         source = _source_class(kind, where)
         sources[name] = source(tomlfile.check(options, source.Options, where), config_file.parent)
     return sources

@@ -1,6 +1,6 @@
 """Turns a template into a page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -13,6 +13,7 @@ from markupsafe import Markup
 from wearline import words
 from wearline.api.access import COOKIE, backend_of, csrf_token
 from wearline.charts.document import figure_json
+from wearline.files.options import ReadOptions
 from wearline.store.fleet import STATES
 from wearline.times import from_micros
 
@@ -32,7 +33,7 @@ _templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_templates.globals["STATES"] = STATES
+_templates.globals.update(STATES=STATES, READ_OPTIONS=fields(ReadOptions))
 _templates.filters |= {
     "number": words.number,
     "quantity": words.quantity,

@@ -1,6 +1,5 @@
 """Readings in and out, and what became of those that came."""
 
-from dataclasses import asdict
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, Query, Request
@@ -10,7 +9,7 @@ from wearline.api.access import Engineer, Stores, Technician, Viewer
 from wearline.api.inputs import Moment, RawBody, UploadedTable
 from wearline.api.lists import Paging
 from wearline.errors import InputError
-from wearline.ingest.importing import import_table
+from wearline.ingest.importing import summary, understand
 from wearline.ingest.intake import store_from_user
 from wearline.ingest.validate import check_message
 from wearline.store.assets import get_asset
@@ -40,10 +39,19 @@ def post_readings(backend: Stores, user: Technician, body: RawBody) -> dict[str,
 
 @router.post("/imports")
 def import_history(
-    backend: Stores, _: Engineer, table: UploadedTable, asset: Annotated[str | None, Form()] = None
+    backend: Stores,
+    _: Engineer,
+    table: UploadedTable,
+    asset: Annotated[str | None, Form()] = None,
+    dry_run: Annotated[bool, Form()] = False,
 ) -> dict[str, Any]:
-    """Loads history from a long or a wide table."""
-    return asdict(import_table(backend, table, asset or None))
+    """Loads history from a long or a wide table. `summary` says in words what became of it."""
+    understood = understand(backend, table, asset or None)
+    if not dry_run:
+        understood.store(backend)
+    result = understood.describe()
+    columns = "; ".join(f"{written} → {name}" for written, name in result["columns"].items())
+    return result | {"summary": " ".join([*summary(result, dry_run), f"Columns: {columns}."])}
 
 
 @router.get("/assets/{asset_id}/readings")

@@ -1,6 +1,6 @@
 """wearline import."""
 
-from dataclasses import asdict
+import tempfile
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +8,12 @@ import typer
 
 from wearline import words
 from wearline.cli.options import AsJson, Data, open_backend, reads_tables
-from wearline.cli.output import print_json
+from wearline.cli.output import print_json, print_table, tell
 from wearline.files.options import ReadOptions
 
 app = typer.Typer()
+
+_LONG = 100_000  # readings
 
 
 @app.command("import")
@@ -20,20 +22,30 @@ def import_history(
     file: Annotated[Path, typer.Argument(help="time, then a column for each parameter; or time, parameter, value.")],
     asset: Annotated[str | None, typer.Option(metavar="ID", help="Whose readings these are.")] = None,
     data: Data = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what was understood, and store nothing.")] = False,
     as_json: AsJson = False,
     *,
     reading: ReadOptions,
 ) -> None:
-    """Load history from a file."""
+    """Load history from a CSV or xlsx file."""
     from wearline.files.table import read_table
-    from wearline.ingest.importing import import_table
+    from wearline.ingest.importing import summary, understand
+    from wearline.settings import load_settings
 
     table = read_table(file, reading)
-    imported = import_table(open_backend(data, create=True), table, asset)
+    if len(table.lines) * len(table.headers) > _LONG:
+        tell(f"Checking {words.count(len(table.lines), 'row')}.")
+    with tempfile.TemporaryDirectory() as scratch:
+        leave_no_trace = dry_run and not load_settings(data=data).data.exists()
+        backend = open_backend(Path(scratch) if leave_no_trace else data, create=True)
+        understood = understand(backend, table, asset)
+        total = len(understood.values)
+        if not dry_run:
+            understood.store(backend, lambda done: tell(f"Stored {done:,} of {total:,}.") if total > _LONG else None)
+        backend.close()
+    result = understood.describe()
     if as_json:
-        return print_json(asdict(imported))
-    rows, readings = words.count(imported.rows, "row"), words.count(imported.readings, "reading")
-    print(f"Stored {readings} from {rows}: {', '.join(imported.parameters)}.")
-    for reason, values in imported.reasons.items():
-        print(f"Skipped {words.count(values, 'value')}. {reason}")
-    return None
+        print_json(result)
+    else:
+        print_table(["Column", "Parameter"], result["columns"].items(), f"Read as {result['read_as']}.")
+        print("", *summary(result, dry_run), sep="\n")
