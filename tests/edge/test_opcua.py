@@ -167,7 +167,8 @@ def test_an_encrypted_session_needs_the_right_password_and_the_right_server(idle
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"url": "http://127.0.0.1"}, "like opc.tcp"),
+        ({"url": "http://127.0.0.1:4840"}, "like opc.tcp"),
+        ({"url": "opc.tcp://127.0.0.1:port"}, "like opc.tcp"),
         ({"values": {"t": "Winding"}}, "values.t.node: write a node like"),
         ({"values": {"t": "ns=two;i=1"}}, "write a node like"),
         ({"password_env": "NOT_SET_ANYWHERE"}, "which is not set"),

@@ -104,6 +104,14 @@ class Gaps:
             raise SourceError(f"{self._device} answers, but with no usable value: {name} {why}.")
 
 
+def is_host(name: str | None) -> bool:
+    """The resolver meets a name like 10.0..5 with an error of its own kind, at every attempt."""
+    try:
+        return bool(name and name.encode("idna")) and not set(name or "") & set("/ ")
+    except UnicodeError:
+        return False
+
+
 def password_from(variable: str) -> str:
     if variable not in os.environ:
         raise InputError(f"password_env names {variable}, which is not set. Set it first.")

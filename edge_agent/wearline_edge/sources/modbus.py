@@ -13,7 +13,7 @@ from pymodbus import FramerType, ModbusException
 from pymodbus.client import ModbusSerialClient, ModbusTcpClient
 
 from wearline_edge.sources.base import Poll, SourceError
-from wearline_edge.sources.device import Device, DeviceOptions, Gaps, NoValue
+from wearline_edge.sources.device import Device, DeviceOptions, Gaps, NoValue, is_host
 from wearline_edge.sources.register_map import Order, Register, requests_for
 from wearline_edge.wire import Sample
 
@@ -50,6 +50,8 @@ class ModbusOptions(DeviceOptions):
     def _has_one_address(self) -> Self:
         if (self.host is None) == (self.serial_port is None):
             raise ValueError("give either host, for Modbus TCP, or serial_port, for Modbus RTU")
+        if self.host and (not is_host(self.host) or self.host.count(":") == 1):
+            raise ValueError("host must be a name or an address alone, such as 192.0.2.10; the port goes in `port`")
         return self
 
 

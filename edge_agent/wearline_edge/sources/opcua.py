@@ -7,12 +7,13 @@ import threading
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, field_validator
 
 from wearline_edge.errors import InputError
 from wearline_edge.sources.base import Poll, SourceError
-from wearline_edge.sources.device import Conversion, Device, DeviceOptions, Gaps, NoValue, password_from
+from wearline_edge.sources.device import Conversion, Device, DeviceOptions, Gaps, NoValue, is_host, password_from
 from wearline_edge.tomlfile import Strict
 from wearline_edge.wire import Sample
 
@@ -66,9 +67,11 @@ class OpcUaOptions(DeviceOptions):
     @field_validator("url")
     @classmethod
     def _is_an_endpoint(cls, url: str) -> str:
-        if not url.startswith("opc.tcp://") or "@" in url:
-            raise ValueError("write it like opc.tcp://HOST:4840, and give a login as username and password_env")
-        return url
+        with contextlib.suppress(ValueError):
+            parts = urlsplit(url)
+            if parts.scheme == "opc.tcp" and is_host(parts.hostname) and parts.port and "@" not in url:
+                return url
+        raise ValueError("write it like opc.tcp://HOST:4840, and give a login as username and password_env")
 
 
 class OpcUaSource(Device):
