@@ -140,7 +140,9 @@ def _states(history: GasHistory, row: int, levels: dict[str, Levels], age_years:
     age = 0 if math.isnan(age_years) else 1 if age_years < 10 else 2 if age_years <= 30 else 3
     columns = (history.level, history.rise, history.rise_days, history.rate, history.rate_days)
     states = {}
-    for gas, (level, rise, rise_days, rate, rate_days) in enumerate(zip(*(c[row].tolist() for c in columns), strict=True)):
+    for gas, (level, rise, rise_days, rate, rate_days) in enumerate(
+        zip(*(c[row].tolist() for c in columns), strict=True)
+    ):
         if gas < len(JUDGED) and not math.isnan(level):
             own = levels[JUDGED[gas]]
             rate_limit = own.rate[rate_days > _LONG_RATE_DAYS]
@@ -164,7 +166,7 @@ def _fault(
     abnormal = {name for name, gas in gases.items() if gas.status > 1}
     if not abnormal:
         return None, 0.0
-    if not abnormal & set(OIL_GASES):
+    if not abnormal & set(OIL_GASES) and voted != "T1":  # overheated paper is T1, where the oil's gases bear it out
         return "paper", 0.0
     # Oil alone can give off hydrogen and ethane. That is the verdict only where no ratio points to a real fault.
     harmless = voted == "PD" and "PD" not in (zones["iec_ratios"], zones["rogers_ratios"], zones["duval_triangle"])

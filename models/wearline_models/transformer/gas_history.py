@@ -39,7 +39,7 @@ class GasHistory:
 def gas_history(days: Floats, ppm: Floats, tables: GasTables) -> GasHistory:
     """`days` must not fall. A gas that a sample lacks keeps its last level, so a hydrogen monitor and a laboratory
     can feed one history."""
-    dropout = _from_monitor(days) & (np.nansum(ppm[:, : len(JUDGED)], axis=1) == 0) & (ppm == 0).any(axis=1)
+    dropout = _from_monitor(days) & (np.nansum(ppm[:, : len(JUDGED)], axis=1) == 0) & ((ppm == 0).sum(axis=1) >= 3)
     level, rise, rise_days, rate, rate_days = np.full((5, *ppm.shape), np.nan)
     smoothed, own = np.zeros(len(days), bool), {}
     for gas in range(ppm.shape[1]):

@@ -134,3 +134,14 @@ def _across_gap(state: ThermalState, minute: float, steady: tuple[float, float, 
         rate = (ageing_rate(state.hot_spot_c, paper) + ageing_rate(steady[0] + steady[1] - steady[2], paper)) / 2
     totals = (state.lost_min + rate * span, state.gap_min + span, state.measured_min, state.measured_lost_min)
     return ThermalState(minute, *steady, *totals)
+
+
+def held(minutes: Floats, ambient: tuple[Floats, Floats], top_oil: tuple[Floats, Floats]) -> tuple[Floats, Floats]:
+    """The latest ambient and top oil at each of `minutes`, from their own times and values. NaN once too old."""
+
+    def latest(times: Floats, values: Floats, oldest_min: float) -> Floats:
+        times, values = np.append(-np.inf, times[~np.isnan(values)]), np.append(np.nan, values[~np.isnan(values)])
+        rows = np.searchsorted(times, minutes, side="right") - 1
+        return np.where(minutes - times[rows] <= oldest_min, values[rows], np.nan)
+
+    return latest(*ambient, 1440), latest(*top_oil, 60)

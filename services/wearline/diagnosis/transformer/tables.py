@@ -9,6 +9,7 @@ from pydantic import Field, create_model
 
 from wearline.errors import InputError
 from wearline.kinds import Kinds
+from wearline.settings import load_settings
 from wearline.store.assets import Asset
 from wearline_edge import tomlfile
 from wearline_models.errors import ModelError
@@ -58,6 +59,11 @@ class TransformerFacts(tomlfile.Strict):
 def facts_of(asset: Asset) -> TransformerFacts:
     own = {name: value for name, value in asset.spec.nameplate.items() if name in TransformerFacts.model_fields}
     return tomlfile.check(own, TransformerFacts, f"The nameplate of {asset.id}")
+
+
+def kinds_in(data: Path | None) -> Kinds:
+    """For a command on a file: it uses the tables of the data folder, if there is one, and opens no store."""
+    return Kinds(load_settings(data=data).data / "kinds")
 
 
 def gas_tables(kinds: Kinds, kind: str = KIND) -> GasTables:
