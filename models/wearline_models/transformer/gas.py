@@ -87,8 +87,12 @@ class Assessment:
             if surging or (key.level > key.high and not at_rest):
                 return "critical"
         acetylene = self.gases.get("c2h2")
-        # Sound paper gives off carbon oxides too, and they flow back after degassing: their rate alone warns nobody.
-        grave = any(gas.level > gas.high or (gas.growing and name in OIL_GASES) for name, gas in self.gases.items())
+        # Gas flows back out of the paper after degassing, and sound paper makes carbon oxides. So a rate alone
+        # warns only for a gas of the oil, and only from half its usual level on.
+        grave = any(
+            gas.level > gas.high or (name in OIL_GASES and gas.growing and gas.level > gas.typical / 2)
+            for name, gas in self.gases.items()
+        )
         return "warning" if grave or (acetylene and acetylene.raised) else "info"
 
 
@@ -168,8 +172,8 @@ def _fault(
         return None, 0.0
     if not abnormal & set(OIL_GASES) and voted != "T1":  # overheated paper is T1, where the oil's gases bear it out
         return "paper", 0.0
-    # Oil alone can give off hydrogen and ethane. That is the verdict only where no ratio points to a real fault.
-    harmless = voted == "PD" and "PD" not in (zones["iec_ratios"], zones["rogers_ratios"], zones["duval_triangle"])
-    if zones["duval_pentagon"] == "S" and harmless and all(gas.level <= gas.high for gas in gases.values()):
-        return "S", support
+    # Oil alone can give off hydrogen. While no hydrocarbon is abnormal, their proportions are only the background.
+    if zones["duval_pentagon"] == "S" and not abnormal & set(OIL_GASES[1:]) and "h2" in abnormal:
+        discharging = voted == "PD" and ("PD" in zones.values() or gases["h2"].level > gases["h2"].high)
+        return (voted, support) if discharging else ("S", 0.0)
     return voted, support

@@ -41,7 +41,7 @@ def gas_history(days: Floats, ppm: Floats, tables: GasTables) -> GasHistory:
     can feed one history."""
     dropout = _from_monitor(days) & (np.nansum(ppm[:, : len(JUDGED)], axis=1) == 0) & ((ppm == 0).sum(axis=1) >= 3)
     level, rise, rise_days, rate, rate_days = np.full((5, *ppm.shape), np.nan)
-    smoothed, own = np.zeros(len(days), bool), {}
+    smoothed, own = dropout.copy(), {}
     for gas in range(ppm.shape[1]):
         rows = _usable(days, np.where(dropout, np.nan, ppm[:, gas]))
         if len(rows):

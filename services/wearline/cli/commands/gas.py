@@ -69,8 +69,7 @@ def _print(results: list[dict[str, Any]]) -> None:
     from wearline.diagnosis.transformer.gas_words import METHOD_NAMES
 
     dated = sorted((result for result in results if result["time"]), key=lambda result: result["time"])
-    monthly = {(r["unit"], f"{r['time']:%Y-%m}"): r["line"] for r in dated if r["smoothed"]}.values()
-    kept = set(monthly)
+    kept = set({(r["unit"], f"{r['time']:%Y-%m}"): r["line"] for r in dated if r["smoothed"]}.values())
     shown = [result for result in results if not result["smoothed"] or result["line"] in kept]
     rows = [
         [
@@ -91,11 +90,9 @@ def _print(results: list[dict[str, Any]]) -> None:
     if len(shown) < len(results):
         print(f"The monitor's last reading of each month is shown. --json gives all {len(results):,} samples.")
     for newest in {result["unit"]: result for result in dated}.values() if len(results) > 1 else results:
-        print()
-        heading = ", ".join(filter(None, (newest["unit"], newest["time"] and words.date(newest["time"]))))
-        print_table(
-            [f"{heading or 'Verdict'}: {newest['title']}"], [[s] for s in (*newest["evidence"], newest["advice"])]
-        )
+        unit = "".join(filter(str.isprintable, newest["unit"] or ""))
+        heading = ", ".join(filter(None, (unit, newest["time"] and words.date(newest["time"]))))
+        print(f"\n{heading or 'Verdict'}: {newest['title']}", *newest["evidence"], newest["advice"], sep="\n  ")
 
 
 def _plot(
