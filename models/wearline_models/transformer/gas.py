@@ -172,8 +172,8 @@ def _fault(
         return None, 0.0
     if not abnormal & set(OIL_GASES) and voted != "T1":  # overheated paper is T1, where the oil's gases bear it out
         return "paper", 0.0
-    # Oil alone can give off hydrogen. While no hydrocarbon is abnormal, their proportions are only the background.
-    if zones["duval_pentagon"] == "S" and not abnormal & set(OIL_GASES[1:]) and "h2" in abnormal:
+    # Oil alone can give off hydrogen and ethane. While the triangle's gases are normal, they are only the background.
+    if zones["duval_pentagon"] == "S" and "h2" in abnormal and not abnormal & {"ch4", "c2h4", "c2h2"} and voted != "T1":
         discharging = voted == "PD" and ("PD" in zones.values() or gases["h2"].level > gases["h2"].high)
         return (voted, support) if discharging else ("S", 0.0)
     return voted, support

@@ -63,7 +63,7 @@ def _from_monitor(days: Floats) -> NDArray[np.bool_]:
     """Several readings a day, even across a gap; or five in five days."""
     steps = _running_median(np.diff(days), _WINDOW - 1)
     spans = days - np.concatenate([np.full(_WINDOW - 1, -np.inf), days])[: len(days)]
-    return np.concatenate([[False], steps <= 0.6]) | (spans <= _WINDOW)
+    return np.asarray(np.concatenate([[False], steps <= 0.6]) | (spans <= _WINDOW))
 
 
 def _usable(days: Floats, values: Floats) -> NDArray[np.intp]:

@@ -69,13 +69,13 @@ def _chart(
     places: dict[str, Any] = {}
     for zone, corners in zones:
         if len(corners):
-            color = _COLORS.get(zone, style.GRID)
-            area = style.line(zone, *np.vstack([corners, corners[:1]]).T, color, width=0.6)
+            color, closed = _COLORS.get(zone, style.GRID), np.vstack([corners, corners[:1]])
+            area = style.line(zone, closed[:, 0], closed[:, 1], color, width=0.6)
             traces.append(area | {"fill": "toself", "fillcolor": color, "hoverinfo": "skip"})
             places.setdefault(zone, _middle(corners) + ((5, 0) if zone == "PD" else 0))  # too narrow for its name
     drawn = np.flatnonzero(~np.isnan(points[:, 0]))
     x, y = points[drawn].T
-    dots = {"x": x, "y": y, "text": [style.text(labels[row]) for row in drawn], "hoverinfo": "text"}
+    dots = {"x": x, "y": y, "text": [style.text(labels[row]) for row in drawn.tolist()], "hoverinfo": "text"}
     fading = np.linspace(0.25, 0.9, len(drawn)) if track else 0.6
     marker = {"color": style.INK, "size": 5, "opacity": fading}
     line = {"color": "rgba(23, 34, 47, 0.35)", "width": 1}

@@ -112,7 +112,7 @@ def furans(
     for unit, times, furfural in read_furfural(read_table(file, reading)):
         dp = paper_dp(with_removed_furfural(furfural), law)
         used, years = life_used_pct(dp, law), [((time or 0) - (times[0] or 0)) / DAY_US / 365.25 for time in times]
-        wear = forecast_wear(years, used, 100, falls=False, detect_repairs=False)
+        wear = forecast_wear(years, used, 100)
         samples = [
             {"time": None if time is None else from_micros(time), "furan_mg_kg": found, "paper_dp": round(strength)}
             for time, found, strength in zip(times, furfural.tolist(), dp.tolist(), strict=True)

@@ -53,8 +53,8 @@ def _laboratory_and_logger(backend: Backend, origin: datetime) -> None:
     for age in range(8, _AGE_YEARS + 1):
         dp = 1 / (1 / 1000 + 0.0000675 * age)
         furfural = 10 ** (1.51 - 0.0035 * dp) * (1 + 0.04 * math.sin(5 * age))
-        time = origin - timedelta(days=365.25 * (_AGE_YEARS - age) + 40)
-        readings.append((ASSET, "furan_mg_kg", to_micros(time), round(furfural, 3)))
+        time = to_micros(origin - timedelta(days=365.25 * (_AGE_YEARS - age) + 40))
+        readings.append((ASSET, "furan_mg_kg", time, round(furfural, 3)))
     for hour in range(1, 14 * 24):
         if hour % 24:
             time, cycle = to_micros(origin - timedelta(hours=hour)), -math.sin(2 * math.pi * hour / 24)

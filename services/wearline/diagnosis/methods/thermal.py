@@ -114,7 +114,7 @@ def _report(backend: Backend, asset_id: str, facts: TransformerFacts, tables: Th
         limit = tables.hot_spot_critical_c if critical else tables.hot_spot_warning_c
         evidence = (
             f"The calculated hot spot reached {peak:.0f} °C on {words.date_time(from_micros(times[row]))}, above "
-            f"{limit:g} °C. The paper then aged {words.number(ageing_rate(peak, facts.paper), 2)} times as fast as rated."
+            f"{limit:g} °C. Paper ages there at {words.number(ageing_rate(peak, facts.paper), 2)} × the rated pace."
         )
         advice = "Reduce the load now: gas bubbles may form." if critical else "Reduce the load, or share it."
         verdict = Verdict(

@@ -49,7 +49,10 @@ def title(assessment: Assessment) -> str:
 def advice(assessment: Assessment) -> str:
     if assessment.severity is None:
         return "Keep to the usual sampling."
-    return f"{_URGENCY[assessment.severity]} {FAULTS[assessment.fault or UNNAMED][1]}"
+    where = FAULTS[assessment.fault or UNNAMED][1]
+    if assessment.severity == "info" and assessment.fault not in (None, "S", "paper"):
+        return _URGENCY["info"]  # the tests that find a fault need an outage
+    return f"{_URGENCY[assessment.severity]} {where}"
 
 
 def evidence(assessment: Assessment, tables: GasTables) -> list[str]:
