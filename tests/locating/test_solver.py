@@ -26,6 +26,9 @@ def random_model(seed, elements, tests, setups=0):
         )
         for i in range(tests)
     }
+    if draw.random() < 0.25:  # most elements have a test of their own
+        for (name, check), element in zip(list(checks.items())[1:], weights, strict=False):
+            checks[name] = replace(check, covers=frozenset([element]))
     return FaultModel(weights, checks, shared)
 
 
@@ -107,7 +110,15 @@ def test_one_at_a_time_goes_by_cost_over_probability_and_skips_the_last():
 def test_a_tree_can_be_as_deep_as_the_model_is_large():
     names = [f"e{i}" for i in range(1000)]
     model = FaultModel(dict.fromkeys(names, 1), {name: Check(1, frozenset([name])) for name in names})
-    assert solve(model, lambda: 1).expected_cost == pytest.approx((sum(range(1000)) + 999) / 1000)
+    solution = solve(model, lambda: 1)
+    assert solution.expected_cost == pytest.approx((sum(range(1000)) + 999) / 1000)
+    assert solution.optimal
+
+
+def test_narrow_tests_give_a_narrow_gap():
+    names = [f"e{i}" for i in range(200)]
+    tests = {name: Check(1, frozenset([name])) for name in names} | {"pair": Check(1, frozenset(names[:2]))}
+    assert 0 < solve(FaultModel(dict.fromkeys(names, 1), tests), lambda: 1).gap < 0.03
 
 
 def test_reports_twins_idle_tests_and_what_nothing_covers():

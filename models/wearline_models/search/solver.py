@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from wearline_models.search.bounds import Bounds
+from wearline_models.search.bounds import Bounds, peeling_bound
 from wearline_models.search.model import FaultModel, Tree, expected_cost
 from wearline_models.search.rules import RULES, Rule, information_per_cost, most_informative
 from wearline_models.search.space import Space, State, is_settled
@@ -47,7 +47,7 @@ def solve(model: FaultModel, budget_used: Callable[[], float] = lambda: 0.0) -> 
         search.stop_at = 1.0
         search.raise_bound()
     tree = space.tree(lambda state: search.best[state][1])
-    cost, bound = expected_cost(model, tree), search.floor(space.start)
+    cost, bound = expected_cost(model, tree), max(search.floor(space.start), peeling_bound(space))
     optimal = bound >= cost * (1 - 1e-9)
     return Solution(tree, cost, cost if optimal else bound, optimal, rule_costs)
 
