@@ -15,7 +15,7 @@ from wearline_models.search.rules import RULES, Rule, information_per_cost, most
 from wearline_models.search.space import Space, State, is_settled
 
 _SAME = 1 - 1e-12  # a saving smaller than this is rounding
-_MOST_STATES = 1_500_000  # about 600 MB
+_MOST_STATES = 1_500_000  # bounds the memory, however long the budget
 
 
 @dataclass(frozen=True)
