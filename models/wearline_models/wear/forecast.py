@@ -1,82 +1,113 @@
-"""From one episode's readings to its residual life."""
+"""From one unit's readings to its residual life."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from wearline_models.arrays import Floats
-from wearline_models.errors import ModelError
 from wearline_models.life import LEVELS, TabulatedLife
-from wearline_models.wear.bins import robust_bins
-from wearline_models.wear.posterior import Posterior, fit
+from wearline_models.wear.cleaning import median
+from wearline_models.wear.episode import Readings
+from wearline_models.wear.fleet import Fleet
+from wearline_models.wear.part import Part
+from wearline_models.wear.path import trace
+from wearline_models.wear.pooling import pooled_log_lives
 from wearline_models.wear.power_law import PowerLaw
 from wearline_models.wear.result import Status, WearForecast
+from wearline_models.wear.trend import MIN_READINGS, Trend, trend_of
 
-MIN_READINGS = 3
 _NEVER = TabulatedLife(())
 _SPENT = TabulatedLife.from_quantiles(np.zeros(len(LEVELS)))
-_REACH = np.geomspace(1e-4, 1e3, 160)  # residual lives, in units of the age
 
 
-def forecast_wear(ages: ArrayLike, values: ArrayLike, limit: float, *, nominal: float | None = None) -> WearForecast:
-    """Forecast when `values` reach `limit`. `ages` count from installation or repair, in any unit.
+def forecast_wear(
+    ages: ArrayLike,
+    values: ArrayLike,
+    limit: float,
+    *,
+    nominal: float | None = None,
+    fleet: Fleet | None = None,
+) -> WearForecast:
+    """Forecast when `values` reach `limit`. `ages` count from installation or repair, in any unit."""
+    return forecast_unit(Readings.of(ages, values, Part(limit, nominal)), fleet or Fleet())
 
-    Whether the parameter rises or falls follows from `nominal`, or else from its first readings.
-    """
-    age, value = _checked(ages, values, limit)
-    count, now = len(age), float(age[-1])
-    origin = float(np.median(value[:3])) if nominal is None else nominal
-    span = limit - origin
-    latest = float(np.median(value[-3:]))
-    if (latest - limit) * span >= 0:
-        return WearForecast(Status.AT_LIMIT, "The readings have reached the limit.", _SPENT, now, latest, count)
-    if len(np.unique(age)) < MIN_READINGS:
-        reason = f"A forecast needs readings at {MIN_READINGS} different times or more."
-        return WearForecast(Status.TOO_FEW_READINGS, reason, _NEVER, now, float(value[-1]), count)
 
-    bin_age, wear = robust_bins(age, (value - origin) / span)
-    posterior = fit(bin_age, wear)
-    weight, scale = posterior.weight, float(bin_age[-1])
-    if weight @ ndtr(posterior.drift / np.sqrt(posterior.drift_variance)) < 0.9:
+def forecast_unit(readings: Readings, fleet: Fleet, detect_repairs: bool = True) -> WearForecast:
+    """From the last repair that the readings show. The lives before it join the fleet."""
+    repairs = readings.repairs() if detect_repairs else []
+    if not repairs:
+        return forecast_episode(readings, fleet)
+    *earlier, current = readings.cut(repairs)
+    forecast = forecast_episode(current, Fleet((*fleet.paths, *map(trace, earlier))))
+    return replace(forecast, repairs=tuple(repairs), reason=f"{forecast.reason} It counts from a detected repair.")
+
+
+def forecast_episode(readings: Readings, fleet: Fleet) -> WearForecast:
+    limit, alpha = readings.part.limit, readings.part.alpha
+
+    def answer(status: Status, reason: str, life: TabulatedLife, margin: float) -> WearForecast:
+        level, aside = limit - readings.sign * margin, readings.set_aside
+        if readings.ages[-1] < readings.now:
+            reason += " The latest reading is set aside until another bears it out."
+        return WearForecast(status, reason, life, readings.now, level, readings.count, set_aside=aside)
+
+    trend, last = trend_of(readings.ages, readings.margin, alpha), float(readings.margin[-1])
+    lately = median(readings.margin[-3:])
+    if last <= 0 and (lately <= 0 or trend is None or trend.margin <= 0):
+        return answer(Status.AT_LIMIT, "The readings have reached the limit.", _SPENT, last)
+    if trend and trend.margin <= 0 and lately <= 0:
+        return answer(Status.AT_LIMIT, "The readings have reached the limit.", _SPENT, lately)
+    if trend is None:
+        trend = _from_known_alpha(readings, alpha)
+    if trend is None:
+        reason = f"A forecast needs readings at {MIN_READINGS} different times, or a known α and nominal value."
+        return answer(Status.TOO_FEW_READINGS, reason, _NEVER, last)
+    if trend.margin <= 0:
+        trend = replace(trend, margin=max(lately, last))
+
+    log_lives, informed = pooled_log_lives(trend, fleet, readings.part.typical_life)
+    life = _NEVER if log_lives is None else _life(log_lives, readings.now - trend.age)
+    status = Status.WEARING if trend.wearing else Status.STABLE
+    forecast = answer(status, _reason(trend, readings.count, informed), life, trend.margin)
+    if informed:
+        forecast = replace(forecast, informed=True, earlier_lives=fleet.ended, censored_lives=fleet.censored)
+    if not trend.wearing:
+        return forecast
+    onset, v = trend.onset or 0.0, readings.sign * trend.v
+    law = PowerLaw(forecast.level - v * (trend.age - onset) ** trend.alpha, v, trend.alpha, onset)
+    return replace(
+        forecast, law=law, off_law=None if not trend.off_law else "slower" if trend.off_law > 0 else "faster"
+    )
+
+
+def _from_known_alpha(readings: Readings, alpha: float | None) -> Trend | None:
+    """The handbook's forecast from one reading, with an allowance for that reading's error."""
+    age, margin, new = float(readings.ages[-1]), float(readings.margin[-1]), readings.new
+    if not alpha or new is None or age <= 0 or not 0 < margin < 0.95 * new:
+        return None
+    worn, rest = new - margin, age * math.expm1(math.log(new / (new - margin)) / alpha)
+    spread = 0.03 * new / min(worn, margin) / min(alpha, 1)
+    return Trend(age, age, margin, True, False, 0.0, math.inf, math.log(rest), min(spread, 1), alpha, worn / age**alpha)
+
+
+def _life(log_lives: Floats, since: float) -> TabulatedLife:
+    """`since` is the time for which the readings have been set aside."""
+    lives = np.exp(np.minimum(log_lives, 300))
+    return TabulatedLife.from_quantiles(np.maximum(lives - since, lives / 10))
+
+
+def _reason(trend: Trend, count: int, informed: bool) -> str:
+    if not trend.wearing:
         reason = "The readings show no steady move towards the limit."
-        return WearForecast(Status.STABLE, reason, _NEVER, now, latest, count)
-
-    alpha = float(np.exp(weight @ np.log(posterior.alpha)))
-    v = span * float(weight @ posterior.drift) / math.pow(scale, alpha)
-    law = PowerLaw(origin + span * float(weight @ posterior.start), v, alpha)
-    life = TabulatedLife.from_quantiles(_with_model_error(_passage(posterior)) * scale - (now - scale))
-    level = origin + span * float(weight @ posterior.level)
-    reason = f"{count} readings show a steady move towards the limit."
-    return WearForecast(Status.WEARING, reason, life, now, level, count, law)
-
-
-def _checked(ages: ArrayLike, values: ArrayLike, limit: float) -> tuple[Floats, Floats]:
-    age, value = np.asarray(ages, dtype=float), np.asarray(values, dtype=float)
-    if age.shape != value.shape or age.ndim != 1 or not len(age):
-        raise ModelError("A forecast needs one age for each reading, and at least one reading.")
-    if not (np.isfinite(age).all() and np.isfinite(value).all() and math.isfinite(limit)):
-        raise ModelError("Ages, values and the limit must be finite numbers.")
-    if age.min() < 0:
-        raise ModelError("Ages count from installation or repair, so none can be below zero.")
-    order = np.lexsort((value, age))
-    return age[order], value[order]
-
-
-def _passage(posterior: Posterior) -> Floats:
-    """Quantiles of the time to the limit, given that it is reached within the grid's reach."""
-    run = (1 + _REACH[:, None]) ** posterior.alpha - 1
-    spread = np.sqrt(posterior.diffusion * run + posterior.drift_variance * run**2)
-    past = ndtr((posterior.drift * run - (1 - posterior.level)) / spread) @ posterior.weight
-    past = np.maximum.accumulate(past)
-    return np.asarray(np.exp(np.interp(LEVELS, past / max(past[-1], 1e-12), np.log(_REACH))))
-
-
-def _with_model_error(quantiles: Floats) -> Floats:
-    """Real paths bend away from any one exponent: widen and shorten the further the forecast reaches."""
-    median = float(np.interp(0.5, LEVELS, quantiles))
-    reach = math.log1p(median)
-    normal = ndtri(LEVELS)
-    deviation = np.sign(normal) * np.hypot(np.log(quantiles / median), (0.15 + 0.3 * reach) * normal)
-    return np.asarray(median * np.exp(deviation - 0.25 * reach))
+        if informed:
+            return f"{reason} Its life is that of like parts of its age."
+        return f"{reason} They do wander, so only its age so far speaks for its life." if trend.wanders else reason
+    reason = f"{count:,} readings show a move towards the limit" if count > 1 else "One reading shows wear"
+    reason += ", after a quiet start." if trend.onset else "."
+    if trend.run_in is not None and not trend.onset:
+        reason += " The quick change at the start is left out."
+    if trend.off_law:
+        reason += f" The path has left its earlier law: it now wears {'slower' if trend.off_law > 0 else 'faster'}."
+    return reason

@@ -1,17 +1,18 @@
-"""The posterior of y = y0 + v·t^α + a Wiener process in t^α + noise, on a grid of α and the noise share.
+"""The posterior of wear = y0 + v·t^α + a Wiener process in t^α + noise, on a grid of α and the noise share.
 
-For a given α and share the model is linear and conjugate, so no optimiser is needed.
+For a given α and share the model is linear and conjugate, so no optimiser is needed. The steps from one bin to the
+next have a tridiagonal covariance, so the whole grid is one banded solve.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dptsv
 
 from wearline_models.arrays import Floats
 
-ALPHAS = np.geomspace(0.4, 5.0, 23)
-_LOG_ALPHA_SPREAD = 0.5  # of the prior, centred on linear wear
-_NOISE_SHARES = np.array([1e-4, 1e-3, 0.01, 0.05, 0.2, 0.5, 0.9, 0.99])
+_ALPHA_STEPS = np.linspace(-1, 1, 31)
+_NOISE_SHARES = np.array([1e-3, 0.02, 0.1, 0.4, 0.85, 0.9999])  # the last is a path that does not wander at all
 
 
 @dataclass(frozen=True)
@@ -20,41 +21,65 @@ class Posterior:
 
     weight: Floats
     alpha: Floats
-    start: Floats
     drift: Floats
     drift_variance: Floats
     diffusion: Floats  # the Wiener process's variance for each unit of t^α
-    level: Floats
+    level: Floats  # at the last age, without noise
+    level_variance: Floats
+    smooth: Floats  # the path without its noise, over the whole grid
+    wanders: float  # the probability that the path strays from its law by more than noise
 
 
-def fit(ages: Floats, wear: Floats) -> Posterior:
-    count = len(ages)
-    alpha, share = (grid.ravel() for grid in np.meshgrid(ALPHAS, _NOISE_SHARES, indexing="ij"))
-    clock = (ages / ages[-1]) ** alpha[:, None]
-    wander = (1 - share)[:, None, None] * np.minimum(clock[:, :, None], clock[:, None, :])
-    covariance = wander + share[:, None, None] * np.eye(count)
-    precision = np.linalg.inv(covariance)
-    design = np.stack([np.ones_like(clock), clock], axis=2)
-    weighted = design.transpose(0, 2, 1) @ precision
-    spread = np.linalg.inv(weighted @ design)
-    line = spread @ (weighted @ wear)[:, :, None]
-    residual = wear - (design @ line)[:, :, 0]
-    pull = (precision @ residual[:, :, None])[:, :, 0]
-    squares = (residual * pull).sum(axis=1) + 1e-10
+def fit(ages: Floats, wear: Floats, weights: Floats, known_alpha: float | None) -> Posterior:
+    if known_alpha:
+        log_alpha, prior = np.log(known_alpha) + 0.15 * _ALPHA_STEPS, (0.15 * _ALPHA_STEPS / 0.05) ** 2
+    else:
+        log_alpha = 0.25 + 1.4 * _ALPHA_STEPS
+        prior = ((log_alpha - 0.1) / 0.4) ** 2  # most wear is close to linear
+    alphas, shares = np.exp(log_alpha), len(_NOISE_SHARES)
+    clock = (ages / ages[-1]) ** alphas[:, None]
+    run = np.repeat(clock[:, 1:] - clock[:, :-1], shares, axis=0)
+    whole_run = np.repeat(clock[:, -1] - clock[:, 0], shares)
+    share = np.tile(_NOISE_SHARES, len(alphas))
+    wander = (1 - share) / whole_run
+    noise = share[:, None] * (weights.mean() / weights)
+    steps = wear[1:] - wear[:-1]
+
+    beside = -noise[:, 1:]
+    beside[:, -1] = 0  # parts one grid point from the next
+    sides = np.empty((2, *run.shape))
+    sides[0], sides[1] = run, steps
+    diagonal = wander[:, None] * run + noise[:, 1:] + noise[:, :-1]
+    pivots, _, solved, _ = dptsv(diagonal.ravel(), beside.ravel()[:-1], sides.reshape(2, -1).T)
+    per_run, per_step = solved.T.reshape(sides.shape)
+    pivots, last_noise = pivots.reshape(run.shape), noise[:, -1]
+
+    information = np.einsum("ij,ij->i", per_run, run)
+    drift = per_run @ steps / information
+    squares = np.maximum(per_step @ steps - drift**2 * information, 0) + (1e-3 * np.ptp(wear)) ** 2
     log_weight = -0.5 * (
-        np.linalg.slogdet(covariance)[1]
-        - np.linalg.slogdet(spread)[1]
-        + (count - 2) * np.log(squares)
-        + (np.log(alpha) / _LOG_ALPHA_SPREAD) ** 2
+        np.log(pivots).sum(axis=1)
+        + np.log(information / whole_run**2)
+        + (len(steps) - 1) * np.log(squares)
+        + np.repeat(prior, shares)
     )
     weight = np.exp(log_weight - log_weight.max())
-    variance = squares / max(count - 4, 0.5)  # the mean of its inverse-gamma posterior, where that exists
+    weight /= weight.sum()
+    variance = squares / max(len(steps) - 3, 0.7)  # the mean of its inverse-gamma posterior, where that exists
+    pull = per_step - drift[:, None] * per_run
+    smooth = wear.copy()
+    smooth[1:] -= weight @ (noise[:, 1:] * pull)
+    smooth[:-1] += weight @ (noise[:, :-1] * pull)
     return Posterior(
-        weight=weight / weight.sum(),
-        alpha=alpha,
-        start=line[:, 0, 0],
-        drift=line[:, 1, 0],
-        drift_variance=variance * spread[:, 1, 1],
-        diffusion=variance * (1 - share),
-        level=wear[-1] - share * pull[:, -1],
+        weight=weight,
+        alpha=np.repeat(alphas, shares),
+        drift=drift,
+        drift_variance=variance / information,
+        diffusion=variance * wander,
+        level=wear[-1] - last_noise * pull[:, -1],
+        level_variance=variance
+        * last_noise
+        * (1 - last_noise / pivots[:, -1] + last_noise * per_run[:, -1] ** 2 / information),
+        smooth=smooth,
+        wanders=float(weight @ (share < 0.3)),
     )

@@ -12,14 +12,15 @@ from wearline_models.errors import ModelError
 
 @dataclass(frozen=True)
 class PowerLaw:
-    """value = start + v·age^α. `v` is negative for a parameter that falls as it wears."""
+    """value = start + v·(age − onset)^α. `v` is negative for a parameter that falls as it wears."""
 
     start: float
     v: float
     alpha: float
+    onset: float = 0.0  # the age at which wear set in
 
     def value_at(self, age: ArrayLike) -> Floats:
-        return np.asarray(self.start + self.v * np.maximum(age, 0.0) ** self.alpha)
+        return np.asarray(self.start + self.v * np.maximum(np.subtract(age, self.onset), 0.0) ** self.alpha)
 
 
 def life_from_one_reading(

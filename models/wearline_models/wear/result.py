@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Literal
 
 from wearline_models.life import TabulatedLife
 from wearline_models.wear.power_law import PowerLaw
@@ -23,6 +24,12 @@ class WearForecast:
     level: float  # the parameter's value then, without its noise
     readings: int
     law: PowerLaw | None = None
+    earlier_lives: int = 0  # of like parts, that ended and that the forecast learned from
+    censored_lives: int = 0  # likewise, but still running or replaced early
+    informed: bool = False  # whether other lives, or a typical life, went into it
+    set_aside: int = 0  # spikes and dropouts among the readings
+    off_law: Literal["faster", "slower"] | None = None  # how the latest readings have left the law of the earlier
+    repairs: tuple[float, ...] = ()  # found in the readings, as the ages given; all other ages count from the last
 
     @property
     def life_used(self) -> float | None:

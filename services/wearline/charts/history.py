@@ -1,7 +1,6 @@
 """The charts of one unit that was read from a file."""
 
 import math
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -17,20 +16,22 @@ from wearline_models.wear.fan import path_to_limit
 
 def history_charts(history: History, wear: WearForecast, limit: float) -> list[tuple[str, Figure]]:
     def placed(ages: Floats) -> list[Any]:
-        return [history.start + timedelta(days=age) if history.start else age for age in ages.tolist()]
+        return [history.placed(age) for age in ages.tolist()]
 
     curve: list[tuple[Any, float]] = []
     fan: tuple[list[Any], dict[float, Floats]] = ([], {})
     reach = min(wear.life.gamma_life(5), 2.5 * wear.life.gamma_life(50), 36_500 if history.start else math.inf)
     if wear.law and math.isfinite(reach):
-        ages, ahead = np.linspace(history.ages[0], history.ages[-1], 60), np.linspace(0, reach, 60)
-        curve = list(zip(placed(ages), wear.law.value_at(ages).tolist(), strict=True))
+        start = wear.repairs[-1] if wear.repairs else 0.0
+        ages, ahead = np.linspace(max(history.ages[0], start), history.ages[-1], 60), np.linspace(0, reach, 60)
+        curve = list(zip(placed(ages), wear.law.value_at(ages - start).tolist(), strict=True))
         fan = (
             placed(ages[-1] + ahead),
             {gamma: path_to_limit(wear, limit, gamma, ahead) for gamma in FAN_GAMMAS},
         )
     readings = (placed(history.ages), history.values.tolist())
-    charts = [(f"Unit {history.unit}: {wear.reason}", wear_chart(Parameter(limit=limit), readings, curve, fan))]
+    chart = wear_chart(Parameter(limit=limit), readings, curve, fan, placed(np.array(wear.repairs)))
+    charts = [(f"Unit {history.unit}: {wear.reason}", chart)]
     if survival := survival_chart(wear.life, x_title="Time after the last reading"):
         charts.append((f"Unit {history.unit}: the chance of lasting", survival))
     return charts

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -18,6 +18,10 @@ class History:
     ages: Floats  # rising; in the file's own unit, or in days since `start`
     values: Floats
     start: datetime | None  # the first reading, where the file has dates
+
+    def placed(self, age: float) -> datetime | float:
+        """As the file gives its times: a date, or a number."""
+        return self.start + timedelta(days=age) if self.start else age
 
 
 def read_histories(table: Table, column: str | None = None) -> list[History]:

@@ -16,7 +16,9 @@ from wearline.store.tables.intake import SeriesRow
 from wearline.times import DAY_US, from_micros, to_micros
 from wearline_models.arrays import Floats
 from wearline_models.life import TabulatedLife
-from wearline_models.wear import Status, WearForecast, forecast_wear
+from wearline_models.wear import Fleet, Part, Status, WearForecast
+from wearline_models.wear.episode import Readings
+from wearline_models.wear.forecast import forecast_episode
 
 _RECENT_USE_DAYS = 90
 _CURVE_POINTS = 50
@@ -54,7 +56,9 @@ def fit(job: Job) -> Forecast:
         return Forecast(*frame, None, _waiting(job, "There has been no reading since the last repair."))
     if job.counter and len(job.counter.times) < 2:
         return Forecast(*frame, None, _waiting(job, f"Its wear clock, {job.parameter.clock}, has no readings."))
-    wear = forecast_wear(_ages(job, times), values, limit, nominal=job.parameter.nominal)
+    parameter = job.parameter
+    part = Part(limit, parameter.nominal, parameter.known_direction, parameter.alpha, parameter.typical_life)
+    wear = forecast_episode(Readings.of(_ages(job, times), values, part), Fleet())
     curve: tuple[tuple[datetime, float], ...] = ()
     if wear.law:
         moments = np.linspace(times[0], times[-1], _CURVE_POINTS).astype(np.int64)

@@ -49,11 +49,17 @@ def describe_wear(wear: WearForecast, gammas: Sequence[float]) -> dict[str, Any]
         "age": wear.age,
         "level": wear.level if wear.readings else None,
         "readings": wear.readings,
+        "set_aside": wear.set_aside,
+        "earlier_lives": wear.earlier_lives,
+        "censored_lives": wear.censored_lives,
+        "onset": (wear.law.onset or None) if wear.law else None,
+        "off_law": wear.off_law,
     }
 
 
 def describe_history(history: History, wear: WearForecast, gammas: Sequence[float]) -> dict[str, Any]:
     result = {"unit": history.unit, **describe_wear(wear, gammas)}
+    result["detected_repairs"] = [history.placed(age) for age in wear.repairs]
     if history.start:
         last = history.start + timedelta(days=history.ages[-1])
         result |= {"time_unit": "days", **describe_dates(wear.life, last, gammas)}

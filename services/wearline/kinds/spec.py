@@ -23,6 +23,8 @@ class Parameter(Strict):
     while_running: bool = False  # readings taken while the asset's `running` is 0 stay out of the trend
     forecast: bool = True  # false for a quantity that has a limit but does not wear, such as a temperature
     ends_life: bool = True  # false where reaching the limit is a reason to look, not the end of a part
+    alpha: float | None = Field(default=None, ge=0.1, le=10)  # the exponent of its wear law, if that is known
+    typical_life: float | None = Field(default=None, gt=0, lt=1e15)  # in days, or in the unit of its clock
 
     @model_validator(mode="after")
     def _levels_are_in_order(self) -> Self:
@@ -38,6 +40,12 @@ class Parameter(Strict):
             return self.direction == "below"
         levels = [level for level in (self.nominal, self.warning, self.limit) if level is not None]
         return len(levels) > 1 and levels[-1] < levels[0]
+
+    @property
+    def known_direction(self) -> bool | None:
+        """`falls`, or None where a lone limit leaves it to the readings."""
+        levels = sum(level is not None for level in (self.nominal, self.warning, self.limit))
+        return self.falls if self.direction or levels > 1 else None
 
     def level_of(self, value: float) -> Level:
         sign = -1 if self.falls else 1
@@ -55,6 +63,8 @@ class Parameter(Strict):
                 inherited.pop("direction", None)
             elif default.falls:
                 inherited["direction"] = "below"
+        if own.get("clock", default.clock) != default.clock:
+            inherited.pop("typical_life", None)  # it is in the other clock's unit
         return Parameter.model_validate(inherited | own)
 
 

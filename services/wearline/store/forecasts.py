@@ -16,7 +16,7 @@ from wearline.times import days_after
 from wearline_models.arrays import Floats
 from wearline_models.life import FirstFailure, LifeDistribution, TabulatedLife
 from wearline_models.wear.fan import path_to_limit
-from wearline_models.wear.result import WearForecast
+from wearline_models.wear.result import Status, WearForecast
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Forecast:
 
     def days_left(self, moment: datetime) -> TabulatedLife:
         """The residual life in days from `moment`. Nothing is assumed to have survived unmeasured."""
+        if self.wear.status is Status.STABLE and not self.wear.informed:
+            return TabulatedLife(())  # a life that rests on nothing but its age so far sets no date
         if self.days_per_unit is None:
             return TabulatedLife(tuple(time for time in self.wear.life.times if time == 0))
         return self.wear.life.rescaled(self.days_per_unit, (self.as_of - moment) / timedelta(days=1))

@@ -1,7 +1,7 @@
 """wearline forecast, and the one-reading formula."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -13,6 +13,14 @@ from wearline.files.options import ReadOptions
 app = typer.Typer()
 
 Limit = Annotated[float, typer.Option(help="The value at which the part is worn out.")]
+Column = Annotated[str | None, typer.Option(metavar="NAME", help="The column of values.")]
+Nominal = Annotated[float | None, typer.Option(help="The value when new.")]
+Direction = Annotated[
+    Literal["above", "below"] | None,
+    typer.Option(help="Which side of the limit is bad. Default: as the readings show."),
+]
+Alpha = Annotated[float | None, typer.Option(help="The exponent of the wear law, if it is known.")]
+TypicalLife = Annotated[float | None, typer.Option(help="How long such a part usually lasts, in the file's time.")]
 
 
 @app.command()
@@ -20,8 +28,15 @@ Limit = Annotated[float, typer.Option(help="The value at which the part is worn 
 def forecast(
     file: Annotated[Path, typer.Argument(help="unit, time, value. The time is an age or a date.")],
     limit: Limit,
-    column: Annotated[str | None, typer.Option(metavar="NAME", help="The column of values.")] = None,
-    nominal: Annotated[float | None, typer.Option(help="The value when new.")] = None,
+    column: Column = None,
+    fleet: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Other lives of like parts, to learn from.")
+    ] = None,
+    nominal: Nominal = None,
+    direction: Direction = None,
+    alpha: Alpha = None,
+    typical_life: TypicalLife = None,
+    detect_repairs: Annotated[bool, typer.Option(help="Start anew where the readings show a repair.")] = True,
     gamma: Gamma = "90,50",
     plot: Plot = None,
     as_json: AsJson = False,
@@ -31,11 +46,14 @@ def forecast(
     """Forecast each unit's residual life from a file."""
     from wearline.files.table import read_table
     from wearline.files.wear import read_histories
+    from wearline.forecasting.from_files import forecast_histories
     from wearline.forecasting.report import describe_history, parse_gammas
-    from wearline_models.wear import forecast_wear
+    from wearline_models.wear import Part
 
     gammas, histories = parse_gammas(gamma), read_histories(read_table(file, reading), column)
-    forecasts = [(h, forecast_wear(h.ages, h.values, limit, nominal=nominal)) for h in histories]
+    part = Part(limit, nominal, direction == "below" if direction else None, alpha, typical_life)
+    others = read_histories(read_table(fleet, reading), column) if fleet else []
+    forecasts = list(zip(histories, forecast_histories(histories, others, part, detect_repairs), strict=True))
     if plot:
         from wearline.charts.document import write_plot
         from wearline.charts.history import history_charts
@@ -54,6 +72,7 @@ def forecast(
                 [*result["gamma_life"].values(), result["mean_life"], result["alpha"], result["v"]],
             ),
             "–" if result["life_used"] is None else f"{100 * result['life_used']:.0f} %",
+            f"{result['readings']:,} / {result['earlier_lives']}",
             result["reason"],
         ]
         for result in results
@@ -61,7 +80,9 @@ def forecast(
     lives = [f"{name} % life" for name in results[0]["gamma_life"]]
     unit = "days" if histories[0].start else "the file's unit of time"
     title = f"Residual life from each unit's last reading, in {unit}"
-    return print_table(["Unit", "Status", *lives, "Mean life", "α", "v", "Life used", "Why"], rows, title)
+    return print_table(
+        ["Unit", "Status", *lives, "Mean life", "α", "v", "Life used", "Readings / lives", "Why"], rows, title
+    )
 
 
 @app.command()

@@ -1,0 +1,82 @@
+"""From raw readings to clean margins, cut at the repairs that they show."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearline_models.arrays import Floats
+from wearline_models.errors import ModelError
+from wearline_models.wear.cleaning import believable, median
+from wearline_models.wear.part import LARGEST, Part
+from wearline_models.wear.repairs import repair_points
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Sorted, without spikes and dropouts. The margin is the distance to the limit, whichever way wear goes."""
+
+    part: Part
+    sign: float  # 1 where wear raises the value
+    ages: Floats
+    margin: Floats
+    now: float  # the age at the last reading, even if that was set aside
+    count: int  # with those set aside
+    set_aside: int = 0
+
+    @classmethod
+    def of(cls, ages: ArrayLike, values: ArrayLike, part: Part) -> "Readings":
+        age, value = np.asarray(ages, dtype=float), np.asarray(values, dtype=float)
+        if age.shape != value.shape or age.ndim != 1 or not len(age):
+            raise ModelError("A forecast needs one age for each reading, and at least one reading.")
+        if not (np.abs(age).max() < LARGEST and np.abs(value).max() < LARGEST):
+            raise ModelError("Ages and values must be finite numbers, below 1e60.")
+        if age.min() < 0:
+            raise ModelError("Ages count from installation or repair, so none can be below zero.")
+        count = len(age)
+        if not (age[1:] > age[:-1]).all():
+            age, value = _one_for_each_age(age, value)
+        kept = believable(age, value)
+        limit, falls = part.limit, part.falls
+        if falls is None:
+            first = value[kept][: 3 if kept.sum() > 4 else 1]
+            falls = limit < (median(first) if part.nominal is None else part.nominal)
+        sign = -1.0 if falls else 1.0
+        return cls(part, sign, age[kept], sign * (limit - value[kept]), float(age[-1]), count, int((~kept).sum()))
+
+    @property
+    def new(self) -> float | None:
+        """The margin of a new part, if it is known."""
+        return None if self.part.nominal is None else self.sign * (self.part.limit - self.part.nominal)
+
+    def repairs(self) -> list[float]:
+        """The age at each: halfway between the readings on either side."""
+        return [float(self.ages[at - 1 : at + 1].mean()) for at in repair_points(self.ages, self.margin, self.new)]
+
+    def cut(self, repairs: list[float]) -> list["Readings"]:
+        """One for each episode, with ages counted from its start."""
+        if not repairs:
+            return [self]
+        episodes = []
+        for start, end in zip([0.0, *repairs], [*repairs, math.inf], strict=True):
+            own = (self.ages >= start) & (self.ages < end)
+            ages, now = self.ages[own] - start, min(end, self.now) - start
+            episodes.append(Readings(self.part, self.sign, ages, self.margin[own], now, len(ages)))
+        return episodes
+
+    def limit_reached(self) -> float | None:
+        """The age at which the limit was passed for good: for three readings in a row, or until the last."""
+        past = np.append(self.margin <= 0, [True, True])
+        lasting = np.flatnonzero(past[:-2] & past[1:-1] & past[2:])
+        if not len(lasting):
+            return None
+        at = lasting[0]
+        return float(np.interp(0, self.margin[[at, at - 1]], self.ages[[at, at - 1]]) if at else self.ages[0])
+
+
+def _one_for_each_age(ages: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """In order, with the median of readings that share an age, as they do while a counter stands still."""
+    order = np.lexsort((values, ages))
+    distinct, first, counts = np.unique(ages[order], return_index=True, return_counts=True)
+    return distinct, (values[order][first + counts // 2] + values[order][first + (counts - 1) // 2]) / 2

@@ -1,0 +1,45 @@
+"""Finds repairs that nobody recorded: a sudden, lasting fall that undoes most of the wear."""
+
+import numpy as np
+
+from wearline_models.arrays import Floats
+from wearline_models.wear.cleaning import median, noise_of, running_median
+
+_BEFORE, _AFTER = 5, 3  # readings needed on each side
+_CLEAR = 6.0  # in standard deviations of the noise
+# As a share of the way to the limit. Parts recover a little by themselves, so a small fall needs a long history.
+_LARGE_FALL, _SMALL_FALL, _LONG_HISTORY = 0.25, 0.03, 60
+
+
+def repair_points(ages: Floats, margin: Floats, new: float | None) -> list[int]:
+    """The first reading after each repair. `margin` is the distance to the limit, and `new` that of a new part."""
+    if len(ages) < _BEFORE + _AFTER:
+        return []
+    smooth = running_median(margin)
+    gain = smooth[3:] - smooth[:-3]  # the fall may be spread over a few readings
+    noise = noise_of(margin)
+    sudden = np.flatnonzero(gain > np.maximum(_CLEAR * noise, _SMALL_FALL * np.abs(smooth[3:])))
+    steepest = {int(at + 1 + np.argmax(np.diff(smooth[at : at + 4]))) for at in sudden}
+    points = [0]
+    for point in sorted(steepest):
+        first = points[-1]
+        if point - first >= _BEFORE and _is_repair(ages[first:], smooth[first:], point - first, noise, new):
+            points.append(point)
+    return points[1:]
+
+
+def _is_repair(ages: Floats, margin: Floats, point: int, noise: float, new: float | None) -> bool:
+    if len(ages) - point < _AFTER:
+        return False
+    length = ages[point - 1] - ages[0]
+    start = max(median(margin[:3]), -np.inf if new is None else new)
+    # The level that was held, so that the end of a short excursion is not taken for a repair.
+    held = median(margin[min(np.searchsorted(ages, ages[0] + 0.7501 * length), point - 3) : point])
+    after = median(margin[point : point + _BEFORE])
+    fall = after - median(margin[point - 3 : point])
+    least = _SMALL_FALL if point >= _LONG_HISTORY else _LARGE_FALL
+    if start - held < _CLEAR * noise or after - held < 0.5 * (start - held) or fall < least * abs(after):
+        return False
+    # A sensor that reads low for a while comes back far quicker than the wear had grown.
+    soon = margin[point : max(np.searchsorted(ages, ages[point] + 0.1501 * length), point + _BEFORE)]
+    return bool(soon.min() > held + 0.2 * (after - held))
