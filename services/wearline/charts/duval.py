@@ -31,13 +31,13 @@ def triangle_chart(tables: GasTables, ppm: Floats, labels: Sequence[str], track:
     zones = [(rule.zone, _outline(rule) @ _CORNERS) for rule in tables.duval_triangle]
     points = np.column_stack(list(triangle_shares(ppm).values())) @ _CORNERS
     names = {"CH₄": (50, 92), "C₂H₄": (97, -5), "C₂H₂": (3, -5)}
-    return _chart(zones, names, points, labels, track, ([-4, 104], [-9, 96]))
+    return _chart(zones, names, points, labels, track, ([-4, 104], [-9, 96]), ("PD", "T1", "T2"))
 
 
 def pentagon_chart(tables: GasTables, ppm: Floats, labels: Sequence[str], track: bool = True) -> Figure:
     zones = [(polygon.zone, np.array(polygon.corners)) for polygon in tables.duval_pentagon]
     names = dict(zip(("H₂", "C₂H₆", "CH₄", "C₂H₄", "C₂H₂"), (45 * PENTAGON_AXES).tolist(), strict=True))
-    return _chart(zones, names, pentagon_point(ppm), labels, track, ([-49, 49], [-40, 48]))
+    return _chart(zones, names, pentagon_point(ppm), labels, track, ([-49, 49], [-40, 48]), ("PD",))
 
 
 def _outline(rule: Rule) -> Floats:
@@ -64,7 +64,9 @@ def _chart(
     labels: Sequence[str],
     track: bool,
     ranges: tuple[list[int], list[int]],
+    narrow: Sequence[str],
 ) -> Figure:
+    """The name of a `narrow` zone stands beside it."""
     traces: list[dict[str, Any]] = []
     places: dict[str, Any] = {}
     for zone, corners in zones:
@@ -72,7 +74,7 @@ def _chart(
             color, closed = _COLORS.get(zone, style.GRID), np.vstack([corners, corners[:1]])
             area = style.line(zone, closed[:, 0], closed[:, 1], color, width=0.6)
             traces.append(area | {"fill": "toself", "fillcolor": color, "hoverinfo": "skip"})
-            places.setdefault(zone, _middle(corners) + ((5, 0) if zone == "PD" else 0))  # too narrow for its name
+            places.setdefault(zone, _middle(corners) + np.array([6 * (zone in narrow), 0]))
     drawn = np.flatnonzero(~np.isnan(points[:, 0]))
     x, y = points[drawn].T
     dots = {"x": x, "y": y, "text": [style.text(labels[row]) for row in drawn.tolist()], "hoverinfo": "text"}

@@ -49,7 +49,8 @@ def gas_charts(record: GasRecord) -> list[tuple[str, Figure]]:
 def temperature_chart(curves: Mapping[str, Points], tables: ThermalTables, x_title: str = "") -> Figure:
     traces = [style.line(name, *points, _TEMPERATURE_COLORS[name], width=1.5) for name, points in curves.items()]
     limit = style.level(tables.hot_spot_warning_c, f"Hot-spot limit {tables.hot_spot_warning_c:g} °C", style.RED)
-    return style.figure(traces, x_title, "°C", shapes=[limit], height=260, hovermode="x unified")
+    room = {"autorangeoptions": {"include": tables.hot_spot_warning_c + 12}}  # for the limit's label
+    return style.figure(traces, x_title, "°C", shapes=[limit], height=280, hovermode="x unified", yaxis=room)
 
 
 def dp_chart(points: Points, law: FuranLaw, x_title: str = "") -> Figure:

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wearline.errors import InputError
+from wearline.files.numbers import MISSING
 from wearline.files.table import Table
+from wearline.files.units import is_unit
 from wearline_models.arrays import Floats
 from wearline_models.transformer.gas_tables import CO, GASES, JUDGED
 
@@ -26,7 +28,6 @@ _NAMES = {
 _FILLER = re.compile(r"\b(ppmv?|[uμ]l l|мкл л|v v|dissolved|gas|dga|conc|concentration|value|in|oil|main|tank)\b")
 _LATIN = str.maketrans("сно", "cho")  # formulas typed on a Cyrillic keyboard
 _NOT_DETECTED = re.compile(r"[<≤].*\d.*|n\.?/?d\.?|bdl|<\s*(lod|loq|dl)|nil|traces?|not detected", re.IGNORECASE)
-_NOT_GIVEN = re.compile(r"[-–—]*|n\.?/?a\.?|nan|null", re.IGNORECASE)
 _LARGEST = 1e9
 
 
@@ -61,10 +62,11 @@ def concentration(table: Table, cell: str) -> float | None:
     value = table.number(cell)
     if value is not None:
         return math.nan if value < 0 else value if value < _LARGEST else None
-    return 0.0 if _NOT_DETECTED.fullmatch(cell) else math.nan if _NOT_GIVEN.fullmatch(cell) else None
+    return 0.0 if _NOT_DETECTED.fullmatch(cell) else math.nan if cell.casefold() in MISSING else None
 
 
 def concentrations(table: Table, column: int) -> Floats:
+    """In ppm, whatever unit the header names."""
     values = []
     for row, cell in enumerate(table.texts(column)):
         value = math.nan if cell == table.headers[column] else concentration(table, cell)  # stacked tables
@@ -72,7 +74,8 @@ def concentrations(table: Table, column: int) -> Floats:
             problem = f"{cell!r} under {table.headers[column]!r} is not a concentration"
             raise table.error(row, f"{problem}. Write a number, <1, ND or -, or leave it empty.")
         values.append(value)
-    return np.array(values)
+    factor, _ = table.conversion(column, "ppm") if is_unit(table.units[column]) else (1, 0)
+    return factor * np.array(values)
 
 
 def read_samples(table: Table, compartment: str | None = None) -> Samples:
@@ -93,9 +96,7 @@ def read_samples(table: Table, compartment: str | None = None) -> Samples:
 
 def units_and_times(table: Table, rows: list[int]) -> tuple[list[str | None], list[int | None]]:
     """Of these rows alone, so that captions do no harm. A unit that is named once holds for the rows below it."""
-    samples = Table(
-        table.source, table.headers, [table.rows[r] for r in rows], [table.lines[r] for r in rows], table.options
-    )
+    samples = table.only(rows)
     unit_column = table.find("unit", "asset", "transformer", "serial", "serial number", "case")
     time_column = table.find("time", "date", "timestamp", "datetime", "sample date", "sampled")
     units: list[str | None] = []
@@ -103,7 +104,7 @@ def units_and_times(table: Table, rows: list[int]) -> tuple[list[str | None], li
         units.append(name or (units[-1] if units else None))
     if time_column is None or samples.is_numeric(time_column):
         return units, [None] * len(rows)
-    return units, samples.moments(time_column)
+    return units, samples.moments(time_column, units)
 
 
 def _gas_columns(table: Table, compartment: str | None) -> dict[str, int]:

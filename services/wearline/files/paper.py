@@ -36,11 +36,12 @@ def read_loading(table: Table, rated: float) -> Loading:
         raise table.error(int(bad[0]), "this row needs a time.")
     order = np.argsort(times, kind="stable")
     minutes = times[order] / 60e6 if dated else times[order]
-    load = table.numbers(table.need("load_pu", "load_factor", "load"))[order] / rated
+    column = table.need("load_pu", "load_factor", "load")
+    load = table.numbers(column, "p.u." if table.units[column] == "%" and rated == 1 else None)[order] / rated
     columns = table.find("ambient_c", "ambient"), table.find("top_oil_c", "top_oil", "top oil")
     if columns == (None, None):
         raise InputError(f"{table.source} needs a column ambient_c or top_oil_c. It has: {', '.join(table.headers)}.")
-    ambient, top_oil = (np.full(len(order), np.nan) if c is None else table.numbers(c)[order] for c in columns)
+    ambient, top_oil = (np.full(len(order), np.nan) if c is None else table.numbers(c, "°C")[order] for c in columns)
     loaded = ~np.isnan(load)
     kept = times[order][loaded].tolist()
     inputs = (load[loaded], *held(minutes[loaded], (minutes, ambient), (minutes, top_oil)))
@@ -49,7 +50,7 @@ def read_loading(table: Table, rated: float) -> Loading:
 
 def read_furfural(table: Table) -> list[tuple[str | None, list[int | None], Floats]]:
     """Each unit with its times and mg/kg, oldest first. A sample without a date stands alone."""
-    values = concentrations(table, table.need("furan_mg_kg", "2-FAL", "2FAL", "furfural", "2-FAL (mg/kg)"))
+    values = concentrations(table, table.need("furan_mg_kg", "2-FAL", "2FAL", "furfural"))
     rows = np.flatnonzero(~np.isnan(values)).tolist()
     if not rows:
         raise InputError(f"{table.source} has no furfural results.")

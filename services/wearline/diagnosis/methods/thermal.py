@@ -104,10 +104,12 @@ def _save(backend: Backend, asset_id: str, states: dict[int, ThermalState], used
 
 def _report(backend: Backend, asset_id: str, facts: TransformerFacts, tables: ThermalTables) -> None:
     """Goes by the last day's peak, so that a load which peaks every evening is one finding and not one a day."""
-    times, hot_spots = backend.readings.last(asset_id, HOT_SPOT, _PEAK_READINGS)
-    if not len(times):
+    newest = backend.readings.last(asset_id, HOT_SPOT).times
+    if not len(newest):
         return
-    row = int(np.argmax(np.where(times >= times[-1] - 1.25 * DAY_US, hot_spots, -np.inf)))
+    count = backend.readings.count(asset_id, HOT_SPOT, int(newest[0]) - 30 * _HOUR_US)
+    times, hot_spots = backend.readings.last(asset_id, HOT_SPOT, min(count, _PEAK_READINGS))
+    row = int(np.argmax(hot_spots))
     peak, verdicts = float(hot_spots[row]), []
     if peak > tables.hot_spot_warning_c:
         critical = peak > tables.hot_spot_critical_c
