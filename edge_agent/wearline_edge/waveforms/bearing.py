@@ -1,0 +1,49 @@
+"""The frequencies at which a rolling bearing's defects strike, as multiples of shaft speed."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+from wearline_edge.errors import InputError
+
+Fault = Literal["outer", "inner", "rolling_element", "cage"]
+Orders = dict[Fault, float]
+
+FAULTS: tuple[Fault, ...] = ("outer", "inner", "rolling_element", "cage")
+
+# A fault is named when two of its lines stand this far above the noise. Noise exceeds x times its median power
+# with chance 2^−x, so a pair passes 13 dB (x = 20) once in 10^12 tries. A record makes about 10^4 tries; the
+# rest is margin for noise that is not steady.
+FAULT_DB = 13.0
+
+
+def orders_from_geometry(elements: int, element_diameter: float, pitch_diameter: float, angle: float = 0) -> Orders:
+    """The diameters are in any one unit, and the contact angle in degrees."""
+    if not (3 <= elements <= 200 and 0 < element_diameter < pitch_diameter < 1e6 and 0 <= angle <= 90):
+        raise InputError(
+            "A bearing has 3 to 200 elements, smaller than its pitch diameter, at a contact angle of 0 to 90 degrees."
+        )
+    ratio = element_diameter / pitch_diameter * math.cos(math.radians(angle))
+    return {
+        "outer": elements * (1 - ratio) / 2,
+        "inner": elements * (1 + ratio) / 2,
+        "rolling_element": pitch_diameter / element_diameter * (1 - ratio**2),  # it hits both races in each spin
+        "cage": (1 - ratio) / 2,
+    }
+
+
+def orders_from_catalogue(orders: Sequence[float]) -> Orders:
+    """BPFO and BPFI, then perhaps BSF and FTF. The first two fix the others, for a contact angle of zero."""
+    if not 2 <= len(orders) <= 4 or not all(0.01 < order < 200 for order in orders) or orders[0] >= orders[1]:
+        raise InputError(
+            "The orders are BPFO,BPFI or BPFO,BPFI,BSF,FTF as multiples of shaft speed, not in Hz, "
+            "and BPFO is less than BPFI: for example 3.585,5.415."
+        )
+    outer, inner = orders[:2]
+    ratio = (inner - outer) / (inner + outer)
+    return {
+        "outer": outer,
+        "inner": inner,
+        "rolling_element": 2 * orders[2] if len(orders) > 2 else (1 - ratio**2) / ratio,
+        "cage": orders[3] if len(orders) > 3 else (1 - ratio) / 2,
+    }
