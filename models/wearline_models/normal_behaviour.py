@@ -1,0 +1,178 @@
+"""What one quantity normally is, given others: learnt from a healthy period, and kept as plain numbers.
+
+The model is a polynomial of the inputs that follows them with a first-order lag, as a temperature follows its
+losses. scikit-learn fits it and chooses its degree and lag; to predict takes numpy alone.
+"""
+
+import warnings
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from wearline_models.arrays import Floats
+from wearline_models.errors import ModelError
+
+FEWEST_READINGS = 50
+MOST_INPUTS = 6
+MEMORY = 8  # lags of history, after which the rest no longer matters
+
+_LAGS_H = (1 / 12, 1 / 6, 1 / 3, 1 / 2, 3 / 4, 1, 1.5, 2, 3, 4.5)
+_SETTLING = 4  # lags after a gap, until what went before it is forgotten
+_MARGIN = 0.05  # of an input's healthy range, by which it may be passed
+_MOST_FITTED = 5000
+_FOLDS = 5
+
+
+@dataclass(frozen=True)
+class NormalModel:
+    low: list[float]  # each input's healthy range
+    high: list[float]
+    centres: list[list[float]]  # of the conditions that were seen, with each range scaled to −1…1
+    radius: float  # how far from the nearest centre a condition still counts as seen
+    degree: int
+    lag_h: float
+    gap_h: float  # readings further apart than this leave the lagged state unknown
+    intercept: float
+    coefficients: list[float]
+    scatter: float  # standard deviation of the residual, on stretches that the fit had not seen
+    explained: float  # share of the target's variance, on the same
+    readings: int
+
+    def expect(self, hours: Floats, inputs: Floats) -> Floats:
+        """One row of `inputs` for each rising time. NaN where the model refrains."""
+        scaled = _scaled(inputs, np.array(self.low), np.array(self.high))
+        within = np.all(np.abs(scaled) <= 1 + 2 * _MARGIN, axis=1)
+        scaled = np.where(within[:, None], scaled, 0)
+        known = within & (_distance(scaled, np.array(self.centres)) <= self.radius)
+        steady = self.intercept + _terms(scaled, self.degree) @ self.coefficients
+        expected = _lagged(hours, steady[:, None], self.lag_h)[:, 0]
+        # After conditions beyond the healthy range, the machine is still warm from a load that the model cannot tell.
+        return np.where(known & _settled(hours, within, self.lag_h, self.gap_h), expected, np.nan)
+
+
+def learn_normal(hours: Floats, inputs: Floats, target: Floats, names: list[str]) -> NormalModel:
+    """Rows whose target is NaN still feed the lag. `names` are the inputs', for messages."""
+    from sklearn.linear_model import HuberRegressor
+
+    complete = np.isfinite(inputs).all(axis=1)
+    hours, inputs, target = hours[complete], inputs[complete], target[complete]
+    usable = np.isfinite(target)
+    _need(int(usable.sum()), len(names))
+    low, high = np.array([_range(column[usable], name) for column, name in zip(inputs.T, names, strict=True)]).T
+    scaled = _scaled(inputs, low, high)
+    within = np.all(np.abs(scaled) <= 1 + 2 * _MARGIN, axis=1)
+    scaled = np.where(within[:, None], scaled, 0)
+    coolest, hottest = _range(target[usable], "The target")
+    middle, spread = (coolest + hottest) / 2, (hottest - coolest) / 2
+    usable &= within & (np.abs(target - middle) <= 2 * spread)
+    _need(int(usable.sum()), len(names))
+    wanted = (target - middle) / spread
+
+    step = float(np.median(np.diff(hours)))
+    gap, span = 5 * step, hours[-1] - hours[0]
+    lags = [0.0, *(lag for lag in _LAGS_H if step / 2 <= lag <= span / (10 * _SETTLING))]
+    lags = [lag for lag in lags if np.sum(usable & _settled(hours, within, lag, gap)) >= 0.6 * usable.sum()]
+    rows = np.flatnonzero(usable & _settled(hours, within, lags[-1], gap))
+    rows = rows[:: -(-len(rows) // _MOST_FITTED)]
+    tried = []
+    for degree in (1, 2, 3):
+        terms = _terms(scaled, degree)
+        if degree == 1 or len(rows) >= 15 * terms.shape[1]:
+            tried += [(_errors(_lagged(hours, terms, lag)[rows], wanted[rows]), degree, lag) for lag in lags]
+    # The simplest model that does about as well as the best: it strays least near the edge of what it knows.
+    best = min(np.abs(errors).mean() for errors, _, _ in tried)
+    good = [each for each in tried if np.abs(each[0]).mean() <= 1.03 * best + 1e-9]
+    errors, degree, lag = min(good, key=lambda each: (each[1], each[2] > 0, np.abs(each[0]).mean()))
+
+    with warnings.catch_warnings(action="ignore"):  # an exact fit leaves the solver nothing to converge on
+        fit = HuberRegressor(max_iter=300).fit(_lagged(hours, _terms(scaled, degree), lag)[rows], wanted[rows])
+        centres, radius = _conditions(scaled[rows])
+    # Wide tails widen the scatter, since levels are set from it; the odd spike does not.
+    scatter = max(float(np.quantile(np.abs(errors), 0.95)) / 1.96, 1e-3)
+    return NormalModel(
+        low=low.tolist(),
+        high=high.tolist(),
+        centres=centres.round(4).tolist(),
+        radius=radius,
+        degree=degree,
+        lag_h=lag,
+        gap_h=gap,
+        intercept=float(middle + spread * fit.intercept_),
+        coefficients=(spread * fit.coef_).tolist(),
+        scatter=spread * scatter,
+        explained=max(1 - scatter**2 / max(float(wanted[rows].var()), 1e-12), 0),
+        readings=int(usable.sum()),
+    )
+
+
+def _need(readings: int, inputs: int) -> None:
+    if not 1 <= inputs <= MOST_INPUTS:
+        raise ModelError(f"A model takes 1 to {MOST_INPUTS} inputs.")
+    if readings < FEWEST_READINGS:
+        raise ModelError(
+            f"The healthy period has {readings} readings with the target and all inputs together, and a model "
+            f"needs {FEWEST_READINGS}. Choose a longer period."
+        )
+
+
+def _range(values: Floats, name: str) -> tuple[float, float]:
+    """Without the few furthest readings, or one spike would make all up to it count as seen."""
+    low, high = np.quantile(values, 0.005, method="higher"), np.quantile(values, 0.995, method="lower")
+    if not 1e-9 * max(abs(low), abs(high), 1e-9) < high - low < 1e100:
+        raise ModelError(f"{name} does not vary in the healthy period, so there is nothing to learn from it.")
+    return float(low), float(high)
+
+
+def _scaled(inputs: Floats, low: Floats, high: Floats) -> Floats:
+    return np.asarray(2 * (inputs - low) / (high - low) - 1)
+
+
+def _terms(scaled: Floats, degree: int) -> Floats:
+    columns = range(scaled.shape[1])
+    products = (factors for size in range(1, degree + 1) for factors in combinations_with_replacement(columns, size))
+    return np.column_stack([scaled[:, factors].prod(axis=1) for factors in products])
+
+
+def _lagged(hours: Floats, columns: Floats, lag: float) -> Floats:
+    """A first-order lag on uneven times, as running sums over stretches short enough not to overflow."""
+    if not lag or not len(hours):
+        return columns
+    steps = np.minimum(np.diff(hours, prepend=-np.inf) / lag, 40)
+    elapsed, lagged, state = np.cumsum(steps), np.empty_like(columns), np.zeros(columns.shape[1])
+    for rows in np.split(np.arange(len(hours)), np.flatnonzero(np.diff(elapsed // 400)) + 1):
+        growth = np.exp(elapsed[rows] - elapsed[rows[0]] + steps[rows[0]])[:, None]
+        gained = -np.expm1(-steps[rows])[:, None] * growth * columns[rows]
+        lagged[rows] = (state + np.cumsum(gained, axis=0)) / growth
+        state = lagged[rows[-1]]
+    return lagged
+
+
+def _settled(hours: Floats, known: np.ndarray, lag: float, gap: float) -> np.ndarray:
+    unknown = ~known | (np.diff(hours, prepend=-np.inf) > gap)
+    return np.asarray(hours - np.maximum.accumulate(np.where(unknown, hours, -np.inf)) >= _SETTLING * lag)
+
+
+def _errors(terms: Floats, wanted: Floats) -> Floats:
+    """Each stretch of time is predicted from the others: neighbouring readings would give the answer away."""
+    from sklearn.linear_model import Ridge
+    from sklearn.model_selection import KFold
+
+    errors = np.empty(len(wanted))
+    for seen, unseen in KFold(_FOLDS).split(terms):
+        errors[unseen] = wanted[unseen] - Ridge(alpha=0.01).fit(terms[seen], wanted[seen]).predict(terms[unseen])
+    return errors
+
+
+def _conditions(scaled: Floats) -> tuple[Floats, float]:
+    """Each input may be in its range while the combination is new: full load in summer, say."""
+    from sklearn.cluster import KMeans
+
+    clusters = KMeans(min(len(scaled) // 8, 60), n_init=1, random_state=0).fit(scaled)
+    centres = clusters.cluster_centers_[np.bincount(clusters.labels_, minlength=clusters.n_clusters) >= 3]
+    return centres, float(np.quantile(_distance(scaled, centres), 0.99)) + 2 * _MARGIN
+
+
+def _distance(scaled: Floats, centres: Floats) -> Floats:
+    squares = (scaled**2).sum(axis=1)[:, None] - 2 * scaled @ centres.T + (centres**2).sum(axis=1)
+    return np.asarray(np.sqrt(np.maximum(squares.min(axis=1), 0)))
