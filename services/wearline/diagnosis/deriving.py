@@ -1,0 +1,128 @@
+"""Writes a parameter that is worked out from another, a piece at a time, and never over what a device sent."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wearline.store.backend import Backend
+from wearline.store.database import upsert
+from wearline.store.readings import BEGINNING, Series
+from wearline.store.series import record, series_of
+from wearline.store.tables.derived import DerivedSpan
+from wearline.store.tables.intake import SeriesRow
+from wearline.times import DAY_US
+from wearline_models.arrays import Floats
+
+HOUR_US = DAY_US // 24
+PIECE = 20_000  # readings held at once
+_SILENCE = 7 * DAY_US  # after which a series that used to be sent is carried on
+
+
+@dataclass
+class Deriver:
+    backend: Backend
+    asset: str
+    series: dict[str, SeriesRow]
+
+    @classmethod
+    def of(cls, backend: Backend, asset: str) -> "Deriver":
+        with backend.state.read() as session:
+            return cls(backend, asset, series_of(session, asset))
+
+    def has(self, *names: str) -> bool:
+        return all(name in self.series for name in names)
+
+    def derive(self, name: str, source: str, since: int, compute: Callable[[Series], Floats]) -> None:
+        """`compute` gives a value, or NaN for none, for each of the source's readings from `since` on."""
+        end = self.series[source].last_time + 1
+        if since >= end:
+            return
+        span, sent_until = self._ownership(name)
+        if sent_until is not None and end - sent_until <= _SILENCE:
+            return
+        start = max(since if span else BEGINNING, BEGINNING if sent_until is None else sent_until + 1)
+        while len((piece := self.backend.readings.read(self.asset, source, start, end, PIECE)).times):
+            with np.errstate(all="ignore"):  # what overflows is dropped just below
+                values = compute(piece)
+            kept = np.isfinite(values)
+            span = self._write(name, Series(piece.times[kept], values[kept]), span)
+            if (start := int(piece.times[-1]) + 1) >= end:
+                break
+
+    def count(self, name: str, source: str, since: int, gains: Callable[[Series], Floats], resets: list[int]) -> None:
+        """A counter. `gains` gives its advance over each step between the source's readings."""
+
+        def totals(piece: Series) -> Floats:
+            first, readings = int(piece.times[0]), self.backend.readings
+            before, counted = (readings.last(self.asset, each, 1, first) for each in (source, name))
+            joined = Series(*(np.concatenate(pair) for pair in zip(before, piece, strict=True)))
+            steps = gains(joined) if len(before.times) else np.concatenate([[0.0], gains(piece)])
+            total = counted.values.sum() + np.cumsum(steps)
+            for reset in resets:
+                if len(counted.times) == 0 or counted.times[0] < reset:
+                    after = piece.times >= reset
+                    total[after] -= total[after][:1].sum()
+            return np.asarray(total)
+
+        self.derive(name, source, since, totals)
+
+    def beside(self, name: str, times: NDArray[np.int64], reach: int) -> Floats:
+        """For each rising time, the nearest reading of another series within `reach`, or NaN."""
+        values, distance = np.full(len(times), np.nan), np.full(len(times), reach + 1)
+        start = int(times[0]) - reach
+        while name in self.series:
+            piece = self.backend.readings.read(self.asset, name, max(start, 0), int(times[-1]) + reach + 1, PIECE)
+            for side in (-1, 0) if len(piece.times) else ():
+                near = np.clip(np.searchsorted(piece.times, times) + side, 0, len(piece.times) - 1)
+                closer = np.abs(piece.times[near] - times) < distance
+                values[closer], distance[closer] = piece.values[near[closer]], np.abs(piece.times[near] - times)[closer]
+            waiting = times[times > piece.times[-1]] if len(piece.times) == PIECE else times[:0]
+            if not len(waiting):
+                break
+            start = max(int(piece.times[-1]) + 1, int(waiting[0]) - reach)
+        return values
+
+    def is_derived(self, name: str) -> bool:
+        return name in self.series and self._ownership(name)[0] is not None
+
+    def _ownership(self, name: str) -> tuple[DerivedSpan | None, int | None]:
+        """The span that is Wearline's, if the series ends with it; and the time of the last reading that was sent."""
+        with self.backend.state.read() as session:
+            span, row = session.get(DerivedSpan, (self.asset, name)), session.get(SeriesRow, (self.asset, name))
+        if row is None:
+            return None, None
+        if span is None or row.last_time > span.last_time or row.last_value not in span.last_values:
+            return None, row.last_time
+        if row.first_time >= span.first_time:
+            return span, None
+        return span, int(self.backend.readings.last(self.asset, name, 1, span.first_time).times.max(initial=0))
+
+    def _write(self, name: str, new: Series, span: DerivedSpan | None) -> DerivedSpan | None:
+        if not len(new.times):
+            return span
+        first, last = int(new.times[0]), int(new.times[-1])
+        # What has not changed is not written again, or each pass would set off the next.
+        if span and first <= span.last_time:
+            changed = ~np.isclose(new.values, self.beside(name, new.times, 0), rtol=1e-12, atol=1e-12)
+            new = Series(new.times[changed], new.values[changed])
+            if not changed.any():
+                return span
+        row = self.series.get(name)
+        span = DerivedSpan(
+            asset_id=self.asset,
+            parameter=name,
+            first_time=min(first, span.first_time if span else first),
+            last_time=max(last, span.last_time if span else last),
+            last_values=[float(new.values[-1]), *([row.last_value] if row else [])],
+        )
+        fields = {column.name: getattr(span, column.name) for column in DerivedSpan.__table__.columns}
+        with self.backend.state.write() as session:
+            insert = upsert(session, DerivedSpan).values(fields)
+            session.execute(insert.on_conflict_do_update(index_elements=["asset_id", "parameter"], set_=fields))
+        pairs = zip(new.times.tolist(), new.values.tolist(), strict=True)
+        record(self.backend, {None: [(self.asset, name, time, value) for time, value in pairs]})
+        with self.backend.state.read() as session:
+            self.series = series_of(session, self.asset)
+        return span

@@ -1,0 +1,35 @@
+"""A waveform in a WAV file, or in any table."""
+
+from pathlib import Path
+
+import numpy as np
+
+from wearline.errors import InputError
+from wearline.files.options import ReadOptions
+from wearline.files.table import Table, parse_table
+from wearline_edge.waveforms.recording import Recording, is_wav, parse_plain_csv, parse_wav
+
+
+def read_recording(path: Path, options: ReadOptions) -> Recording:
+    try:
+        return parse_recording(path.read_bytes(), str(path), options)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+
+
+def parse_recording(content: bytes, source: str, options: ReadOptions) -> Recording:
+    if is_wav(content):
+        return parse_wav(content, source)
+    try:
+        # The agent's own reader first: it is far quicker, and a file then means here what it means there.
+        return parse_plain_csv(content, source)
+    except InputError:
+        return _of_table(parse_table(content, source, options))
+
+
+def _of_table(table: Table) -> Recording:
+    columns = {name: table.numbers(i) for i, name in enumerate(table.headers) if table.is_numeric(i)}
+    for name, values in columns.items():
+        if np.isnan(values).any():
+            raise table.error(int(np.isnan(values).argmax()), f"a sample of {name!r} is missing. Export it again.")
+    return Recording.of_columns(table.source, columns)
