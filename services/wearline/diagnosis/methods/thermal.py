@@ -58,7 +58,8 @@ def diagnose(backend: Backend, asset: Asset, since: int) -> None:
             states = follow(load.times / MINUTE_US, inputs, cooling, facts.paper, state)
             if states:
                 timed = {int(load.times[row]): after for row, after in states.items()}
-                used = [(time, used_before + lost / 0.6 / tables.paper_life_h) for time, lost in _hourly(state, timed)]
+                hourly = [(time, lost) for time, lost in _hourly(state, timed) if state or time >= start]
+                used = [(time, used_before + 100 * lost / (60 * tables.paper_life_h)) for time, lost in hourly]
                 _save(backend, asset.id, timed, used)
                 state = states[max(states)]
             start = int(load.times[-1]) + 1
@@ -79,7 +80,7 @@ def _hourly(before: ThermalState | None, states: dict[int, ThermalState]) -> lis
     """Minutes of life lost by each full hour. Fixed times are overwritten when late readings change the sum."""
     known = [*([before] if before else []), *states.values()]
     minutes = np.array([state.minute for state in known])
-    hours = np.unique(minutes // 60)[1:]
+    hours = np.unique(minutes // 60)[1 if before else 0 :]
     lost = np.interp(60 * hours, minutes, [state.lost_min for state in known])
     return [(int(hour) * _HOUR_US, value) for hour, value in zip(hours, lost.tolist(), strict=True)]
 
