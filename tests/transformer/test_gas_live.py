@@ -49,9 +49,9 @@ def test_a_long_dropout_does_not_clear_a_finding_but_degassing_does(feed):
 
 
 def test_a_level_that_hovers_at_its_limit_is_one_finding(feed):
-    feed(10, h2=88, ch4=12)
-    assert [feed(6, h2=h2, ch4=12) for h2 in (95, 85, 95, 85)] == [[("S", "warning")]] * 4
-    assert feed(200, h2=85, ch4=12) == [("S", "info")]
+    feed(10, h2=88)
+    assert [feed(6, h2=h2) for h2 in (95, 85, 95, 85)] == [[("PD", "warning")]] * 4
+    assert feed(200, h2=85) == [("PD", "info")]
 
 
 def test_a_laboratory_sample_counts_at_once_and_a_hydrogen_monitor_does_not_hide_it(feed):

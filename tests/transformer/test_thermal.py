@@ -151,11 +151,11 @@ def test_furans_give_chendongs_dp_and_paper_does_not_recover(backend):
 def test_heat_and_furans_each_forecast_the_papers_life(backend, client, clock):
     """Both lives are 150,000 hours, about 17 years, and ten of them have passed."""
     life, installed = 150_000 / 24, (clock() - timedelta(days=3650)).date()
-    before = {"paper_used_pct": 100 * (3650 - 365) / life}
+    before = {"paper_used_pct": 100 * (3650 - 1460) / life}
     add_asset(backend, "T", "transformer", installed=installed, nameplate=ONAF | before)
     dp = 1 / (0.001 + 0.004 * np.arange(1, 11) * 365 / life)
     add_readings(backend, "T", "furan_mg_kg", 10 ** (1.51 - 0.0035 * dp), timedelta(days=365))
-    load_with(backend, [1] * (365 * 8), 3 * HOUR)
+    load_with(backend, [1] * (1460 * 8), 3 * HOUR)
     refit(backend)
     forecasts = client.get("/api/v1/assets/T/forecasts").json()
     medians = {item["parameter"]: item["gamma_life"]["50"] for item in forecasts["items"]}

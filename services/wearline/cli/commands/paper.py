@@ -105,14 +105,17 @@ def furans(
     from wearline.forecasting.report import describe_life, parse_gammas
     from wearline.times import DAY_US, from_micros
     from wearline_models.transformer.furans import life_used_pct, paper_dp, with_removed_furfural
-    from wearline_models.wear import forecast_wear
+    from wearline_models.wear.episode import Readings
+    from wearline_models.wear.fleet import Fleet
+    from wearline_models.wear.forecast import forecast_unit
+    from wearline_models.wear.part import Part
 
     law, gammas = thermal_tables(kinds_in(data)).furans, parse_gammas(gamma)
     results: list[dict[str, Any]] = []
     for unit, times, furfural in read_furfural(read_table(file, reading)):
         dp = paper_dp(with_removed_furfural(furfural), law)
         used, years = life_used_pct(dp, law), [((time or 0) - (times[0] or 0)) / DAY_US / 365.25 for time in times]
-        wear = forecast_wear(years, used, 100)
+        wear = forecast_unit(Readings.of(years, used, Part(100, falls=False, alpha=1)), Fleet(), detect_repairs=False)
         samples = [
             {"time": None if time is None else from_micros(time), "furan_mg_kg": found, "paper_dp": round(strength)}
             for time, found, strength in zip(times, furfural.tolist(), dp.tolist(), strict=True)
