@@ -26,7 +26,7 @@ def main():
         clock = Clock()
         backend = Backend.open(Settings(data=Path(folder)), clock)
         above = ppm[:, :7] > [levels.typical[0] for levels in gas_tables(backend.kinds).breathing.values()]
-        alerts = replay(backend, clock, times, ppm, float(sys.argv[1]) if len(sys.argv) > 1 else 2)
+        alerts = replay(backend, clock, times, ppm, float(sys.argv[1]) if len(sys.argv) > 1 else 2, forecast_every=5)
         backend.close()
     print(f"{len(times)} readings, of which {len(glitches(ppm))} are dropouts or spikes")
     print(f"A plain alarm on each gas: {np.sum(above[1:] & ~above[:-1])} alerts. Wearline: {len(alerts)}.")

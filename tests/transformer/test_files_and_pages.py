@@ -141,3 +141,18 @@ def test_an_engineer_sets_the_cooling_on_the_page(server, page):
     page.click("text=Save the facts")
     expect(page.locator("#gas")).to_contain_text("for a sealed transformer")
     expect(page.locator("#paper [name=cooling]")).to_have_value("ONAF")
+
+
+@pytest.mark.parametrize(
+    "values", [{}, {"o2": 100}, {"h2": -9999}, {"h2": 400}, {"co": 0, "co2": 0}, {"load_pu": 800, "furan_mg_kg": 0}]
+)
+def test_little_or_odd_data_still_give_a_page(backend, client, caplog, values):
+    add_asset(
+        backend, "T", "transformer", nameplate={"cooling": "ONAN", "paper": "cotton" if "h2" in values else "kraft"}
+    )
+    for name, value in values.items():
+        add_readings(backend, "T", name, [value])
+    settle(Diagnosis(backend))
+    assert "Dissolved gas" in client.get("/assets/T").text
+    assert client.get("/api/v1/assets/T/gas").status_code in (200, 404)
+    assert not [entry for entry in caplog.records if entry.exc_info]

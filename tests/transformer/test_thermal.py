@@ -158,8 +158,8 @@ def test_heat_and_furans_each_forecast_the_papers_life(backend, client, clock):
     load_with(backend, [1] * (1460 * 8), 3 * HOUR)
     refit(backend)
     forecasts = client.get("/api/v1/assets/T/forecasts").json()
-    medians = {item["parameter"]: item["gamma_life"]["50"] for item in forecasts["items"]}
-    assert medians == pytest.approx(
-        dict.fromkeys(["paper_used_by_heat_pct", "paper_used_by_furans_pct"], 2600), rel=0.3
-    )
+    lives = {item["parameter"]: item["gamma_life"] for item in forecasts["items"]}
+    for name in ("paper_used_by_heat_pct", "paper_used_by_furans_pct"):
+        assert lives[name]["90"] < 2600
+        assert 0.6 * 2600 < lives[name]["50"] < 1.2 * 2600
     assert forecasts["asset"]["limited_by"].startswith("paper_used")

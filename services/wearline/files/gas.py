@@ -75,7 +75,7 @@ def concentrations(table: Table, column: int) -> Floats:
             raise table.error(row, f"{problem}. Write a number, <1, ND or -, or leave it empty.")
         values.append(value)
     factor, _ = table.conversion(column, "ppm") if is_unit(table.units[column]) else (1, 0)
-    return factor * np.array(values)
+    return np.array([factor * value for value in values])
 
 
 def read_samples(table: Table, compartment: str | None = None) -> Samples:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from wearline.diagnosis.transformer.tables import facts_of, gas_tables
+from wearline.diagnosis.transformer.tables import gas_tables
 from wearline.files.gas import Samples
 from wearline.store.assets import Asset
 from wearline.store.backend import Backend
@@ -53,7 +53,9 @@ def stored_gas(backend: Backend, asset: Asset, days: int) -> GasRecord | None:
         ppm[np.searchsorted(times, own.times[possible]), gas] = own.values[possible]
     tables, installed = gas_tables(backend.kinds, asset.spec.kind), asset.spec.installed
     built = (installed - EPOCH.date()).days * DAY_US if installed else None
-    return GasRecord(times, gas_history(times / DAY_US, ppm, tables), tables, built, facts_of(asset).sealed)
+    sealed = asset.spec.nameplate.get("sealed")  # read by itself: a slip elsewhere on the nameplate must not stop this
+    history = gas_history(times / DAY_US, ppm, tables)
+    return GasRecord(times, history, tables, built, sealed if isinstance(sealed, bool) else None)
 
 
 def assess_file(
