@@ -85,6 +85,13 @@ def test_the_rate_is_the_slope_of_the_last_six_samples(backend):
     assert history.rise[1:, 0] == pytest.approx(np.diff(ppm[:, 0]))
 
 
+@pytest.mark.parametrize("days", [[0, 0], [0, 0, 0, 0, 0, 0], [0, 180, 180.1], [0, 1, 2, 3, 4, 40]])
+def test_close_laboratory_samples_are_not_smoothed_away(backend, days):
+    ppm = np.full((len(days), 9), 10.0)
+    ppm[-1] = 500
+    assert gas_history(np.array(days, float), ppm, gas_tables(backend.kinds)).level[-1, 0] == 500
+
+
 def test_no_glitch_of_a_real_monitor_moves_a_level(backend):
     times, ppm = monitor_readings(shared_data("gas/online_monitor_export.csv"))
     history, rows = gas_history(times / DAY_US, ppm, gas_tables(backend.kinds)), glitches(ppm)

@@ -60,10 +60,10 @@ def gas_history(days: Floats, ppm: Floats, tables: GasTables) -> GasHistory:
 
 
 def _from_monitor(days: Floats) -> NDArray[np.bool_]:
-    """Several readings a day, even across a gap; or five in five days."""
-    steps = _running_median(np.diff(days), _WINDOW - 1)
-    spans = days - np.concatenate([np.full(_WINDOW - 1, -np.inf), days])[: len(days)]
-    return np.asarray(np.concatenate([[False], steps <= 0.6]) | (spans <= _WINDOW))
+    """Several readings a day, even across a gap; or five in five days. A laboratory's second sample of a day is not."""
+    steps = sliding_window_view(np.concatenate([np.full(_WINDOW - 1, np.nan), np.diff(days)]), _WINDOW - 1)
+    often = ((steps > 0) & (steps <= 0.6)).sum(axis=1) >= np.clip(np.arange(len(days)), 2, 3)
+    return np.asarray(often | ((steps > 0).all(axis=1) & (steps.sum(axis=1) <= _WINDOW)))
 
 
 def _usable(days: Floats, values: Floats) -> NDArray[np.intp]:
@@ -74,13 +74,11 @@ def _usable(days: Floats, values: Floats) -> NDArray[np.intp]:
     return rows
 
 
-def _running_median(values: Floats, window: int = _WINDOW) -> Floats:
+def _running_median(values: Floats) -> Floats:
     """Of each value and those before it; the lower one where two share the middle."""
-    if not len(values):
-        return values
-    ranked = np.sort(sliding_window_view(np.concatenate([np.full(window - 1, np.inf), values]), window))
+    ranked = np.sort(sliding_window_view(np.concatenate([np.full(_WINDOW - 1, np.inf), values]), _WINDOW))
     rows = np.arange(len(values))
-    return np.asarray(ranked[rows, np.minimum(rows, window - 1) // 2])
+    return np.asarray(ranked[rows, np.minimum(rows, _WINDOW - 1) // 2])
 
 
 def _carried(values: Floats, rows: NDArray[np.intp], days: Floats) -> Floats:

@@ -97,7 +97,7 @@ def read_samples(table: Table, compartment: str | None = None) -> Samples:
 def units_and_times(table: Table, rows: list[int]) -> tuple[list[str | None], list[int | None]]:
     """Of these rows alone, so that captions do no harm. A unit that is named once holds for the rows below it."""
     samples = table.only(rows)
-    unit_column = table.find("unit", "asset", "transformer", "serial", "serial number", "case")
+    unit_column = table.find("unit", "asset", "transformer", "serial", "serial number", "case", "equipment", "tag")
     time_column = table.find("time", "date", "timestamp", "datetime", "sample date", "sampled")
     units: list[str | None] = []
     for name in samples.texts(unit_column) if unit_column is not None else [""] * len(rows):

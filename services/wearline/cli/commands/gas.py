@@ -52,6 +52,8 @@ def gas(
     assessments, records = assess_file(samples, tables, age, sealed)
     if undated := samples.times.count(None):
         tell(f"No date for {words.count(undated, 'sample')}: judged by levels alone, without rises or rates.")
+    if None in records and len(set(records[None].times.tolist())) < 0.9 * len(records[None].times):
+        tell("Samples share their dates, and are read as one transformer's. If they are not, name a column 'unit'.")
     if plot:
         _plot(plot, file, samples, records, tables)
     results = [

@@ -82,7 +82,10 @@ def thermal(
         ["Estimated across gaps", words.duration(last.gap_min / 1440)],
         ["Mean ageing rate", f"{words.number(rate)} × rated"],
         ["Paper life used", f"{words.number(used)} %"],
-        ["Left at this rate", "over 100 years" if years and years > 100 else words.quantity(years, "years")],
+        [
+            "Left at this rate",
+            "over 100 years" if years and years > 100 else words.quantity(years, "years" if years else ""),
+        ],
     ]
     return print_table([f"{facts.cooling}, {facts.paper} paper", "After IEC 60076-7"], rows)
 

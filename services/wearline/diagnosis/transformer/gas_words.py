@@ -57,7 +57,7 @@ def advice(assessment: Assessment) -> str:
 
 def evidence(assessment: Assessment, tables: GasTables) -> list[str]:
     """The gravest first."""
-    gases = sorted(assessment.gases.items(), key=lambda item: -item[1].status)
+    gases = sorted(assessment.gases.items(), key=lambda item: (-item[1].status, -item[1].level / (item[1].high or 1)))
     sentences = [_exceeded(FORMULAS[name], gas) for name, gas in gases if gas.status > 1]
     if assessment.dropout:
         sentences.insert(0, "Every gas read zero: a dropout of the monitor, which is passed over.")
