@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from wearline.errors import NotFound
@@ -35,12 +35,15 @@ def record_failure(
 
 def failures_of(session: Session, kind: str | None = None, asset_id: str | None = None) -> list[Failure]:
     """Oldest first: of the whole fleet, of one kind, or of one asset."""
-    query = select(Failure).order_by(Failure.time, Failure.id)
+    return list(session.scalars(failures_query(kind, asset_id)))[::-1]
+
+
+def failures_query(kind: str | None = None, asset_id: str | None = None) -> Select[Failure]:
+    """Newest first."""
+    query = select(Failure).order_by(Failure.time.desc(), Failure.id.desc())
     if asset_id:
         query = query.filter_by(asset_id=asset_id)
-    if kind:
-        query = query.join(AssetRow).where(AssetRow.kind == kind)
-    return list(session.scalars(query))
+    return query.join(AssetRow).where(AssetRow.kind == kind) if kind else query
 
 
 def record_outage(
@@ -64,10 +67,10 @@ def record_outage(
     return outage
 
 
-def outages_of(session: Session, place: str | None = None) -> list[Outage]:
-    """Oldest first."""
-    query = select(Outage).order_by(Outage.time, Outage.id)
-    return list(session.scalars(query.filter_by(place=place) if place else query))
+def outages_query(place: str | None = None) -> Select[Outage]:
+    """Newest first."""
+    query = select(Outage).order_by(Outage.time.desc(), Outage.id.desc())
+    return query.filter_by(place=place) if place else query
 
 
 def remove_record(session: Session, table: type[Failure] | type[Outage], number: int) -> None:

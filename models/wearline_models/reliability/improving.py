@@ -1,0 +1,121 @@
+"""Making a system last longer: its weakest block, and the two remedies."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from wearline_models.arrays import Floats
+from wearline_models.errors import ModelError
+from wearline_models.life import LifeDistribution
+from wearline_models.reliability.laws import SearchedLife
+from wearline_models.reliability.standby import MOST_UNITS, Standby
+from wearline_models.reliability.system import AtLeast, Chance, Part, System
+
+MOST_ADDED = 30
+
+
+@dataclass(frozen=True)
+class Step:
+    block: str
+    need: int
+    of: int
+    copies: bool  # true: of the whole block, side by side; false: more members in it
+    reliability: float  # of the system, at the new life
+
+
+@dataclass(frozen=True)
+class Improvement:
+    life: float
+    new_life: float
+    blocks: dict[str, float]  # each one's reliability at the new life, weakest first
+    weakest: list[str]  # one block, unless even a perfect one would not be enough
+    rate_factor: float | None  # better elements: multiply their rates by this. None: no factor is enough
+    better: System | None
+    steps: list[Step]  # more elements, one at a time
+    more: System | None  # None: MOST_ADDED are not enough
+
+
+@dataclass(frozen=True)
+class _Slower(SearchedLife):
+    life: LifeDistribution
+    factor: float
+
+    def survival(self, time: ArrayLike) -> Floats:
+        return self.life.survival(np.asarray(time) * self.factor)
+
+
+def improve(system: System, gamma: float, factor: float) -> Improvement:
+    life, wanted = system.gamma_life(gamma), gamma / 100
+    if not 0 < life < math.inf:
+        state = "has already ended" if life == 0 else "never ends"
+        raise ModelError(f"The {gamma:g} % life {state}, so it cannot be made longer. Choose another γ.")
+    time, top = life * factor, system.blocks.get(system.top)
+    is_group = isinstance(top, AtLeast) and top.need < len(top.members)
+    inside = {name: system.block(name) for name in ([system.top] if top is None or is_group else top.members)}
+    works = system.chances(np.array([time]))
+    row = {name: number for number, name in enumerate(system.names)}
+
+    def if_perfect(*blocks: str) -> float:
+        perfect = works.copy()
+        perfect[[row[name] for block in blocks for name in inside[block].names]] = 1
+        return float(system.diagram.chance(perfect)[0])
+
+    own = {name: float(block.survival(time)) for name, block in inside.items()}
+    ranked = sorted(own, key=lambda name: (-round(if_perfect(name), 12), own[name]))
+    count = next((n for n in range(1, len(ranked)) if if_perfect(*ranked[:n]) > wanted + 1e-9), len(ranked))
+    weakest = ranked[:count]
+    lives = {name: system.parts[name].life for block in weakest for name in inside[block].names}
+
+    def slowed(by: float) -> System:
+        return system.with_lives({name: _Slower(life, by) for name, life in lives.items()})
+
+    def spare(log_factor: float) -> float:
+        return float(slowed(math.exp(log_factor)).survival(time)) - wanted
+
+    rate_factor = math.exp(scipy.optimize.brentq(spare, -30, 0, xtol=1e-10)) if spare(-30) > 0 > spare(0) else None
+    better = slowed(rate_factor) if rate_factor else None
+    steps, more = _add_elements(system, weakest, time, wanted)
+    return Improvement(life, time, {name: own[name] for name in ranked}, weakest, rate_factor, better, steps, more)
+
+
+def _add_elements(system: System, weakest: list[str], time: float, wanted: float) -> tuple[list[Step], System | None]:
+    added, steps, grown = dict.fromkeys(weakest, 0), [], system
+    # Each trial solves the whole structure again, so a large one gets fewer.
+    for _ in range(min(MOST_ADDED, max(200_000 // system.diagram.size, 3))):
+        block = min(weakest, key=lambda name: float(grown.block(name).survival(time)))
+        added[block] += 1
+        grown, need, size, copies = _grow(grown, system, block, added[block], time)
+        steps.append(Step(block, need, size, copies, float(grown.survival(time))))
+        if steps[-1].reliability >= wanted:
+            return steps, grown
+    return steps, None
+
+
+def _grow(grown: System, first: System, name: str, added: int, time: float) -> tuple[System, int, int, bool]:
+    """`grown`, with `added` more in the block than `first` has. A slash keeps new names apart from users'."""
+    block, parts, blocks = first.blocks.get(name), dict(grown.parts), dict(grown.blocks)
+    life = first.parts[name].life if block is None else None
+    if isinstance(life, Standby) and len(life.units) + added <= MOST_UNITS and life.switch == 1:
+        parts[name] = Part(replace(life, units=life.units + life.units[-1:] * added))
+        return System(grown.top, parts, blocks), life.need, len(life.units) + added, False
+    copies = not (isinstance(block, AtLeast) and block.need < len(block.members))
+    if isinstance(block, AtLeast) and not copies:
+        need, members = block.need, block.members
+        model = first.block(min(members, key=lambda member: float(first.block(member).survival(time))))
+    else:
+        need, members, model = 1, (f"{name}/0",), first.block(name)
+        if block is None:
+            parts[members[0]] = first.parts[name]
+            parts.pop(name, None)
+        else:
+            blocks[members[0]] = block
+    extra = {f"{name}/{number + 1}": Part(model) for number in range(added)}
+    blocks[name] = AtLeast(need, (*members, *extra))
+    return System(grown.top, parts | extra, blocks), need, len(members) + added, copies
+
+
+def life_if_perfect(system: System, name: str, gamma: float) -> float:
+    return system.with_lives({name: Chance(1.0)}).gamma_life(gamma)

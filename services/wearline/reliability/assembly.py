@@ -1,0 +1,131 @@
+"""Puts a user's model together, with the present forecast of each monitored asset in it."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import datetime
+
+from wearline import words
+from wearline.errors import InputError
+from wearline.files.system_model import Block, Element, SystemModel
+from wearline.store.assets import find_asset
+from wearline.store.backend import Backend
+from wearline.store.forecasts import asset_life, forecasts_of, life_ending
+from wearline_models.errors import ModelError
+from wearline_models.life import FirstFailure, LifeDistribution, TabulatedLife
+from wearline_models.reliability.laws import Exponential, make_law
+from wearline_models.reliability.markov import StateGraph
+from wearline_models.reliability.standby import Standby
+from wearline_models.reliability.system import AtLeast, Chance, Network, Part, System, parts_under
+
+_DAYS = {"h": 1 / 24, "hours": 1 / 24, "d": 1.0, "days": 1.0, "months": 30.4375, "y": 365.25, "years": 365.25}
+_STALE_DAYS = 30
+
+
+@dataclass(frozen=True)
+class Assembled:
+    model: SystemModel
+    system: System
+    as_of: datetime | None  # set if any element is a monitored asset
+    notes: list[str]
+
+    @property
+    def days_per_unit(self) -> float | None:
+        return _DAYS.get(self.model.time_unit)
+
+
+def assemble(model: SystemModel, backend: Backend | None) -> Assembled:
+    """The backend is needed only if the model names assets."""
+    notes: list[str] = []
+    now = backend.clock() if backend and model.assets else None
+    forecasts = _forecasts(model, backend, now, notes) if backend and now else {}
+    parts = {name: _element(name, element, forecasts) for name, element in model.elements.items()}
+    parts_under(model.top, {name: block.members for name, block in model.blocks.items()})  # refuses loops
+    used = _under(model, model.top)
+    blocks: dict[str, AtLeast | Network] = {}
+
+    def add(name: str) -> None:
+        if name in parts or name in blocks:
+            return
+        block = model.blocks[name]
+        for member in block.members:
+            add(member)
+        try:
+            if block.transitions:
+                start = block.start or block.transitions[0][0]
+                parts[name] = Part(StateGraph(tuple(block.transitions), start, frozenset(block.down)))
+            elif block.standby:
+                units = [_under(model, member) for member in block.members]
+                if shared := [inner for unit in units for inner in unit if used[inner] > unit[inner]]:
+                    raise ModelError(f"{shared[0]} is in standby here, so it cannot also work in another place.")
+                parts[name] = _standby(block, System(name, dict(parts), dict(blocks)))
+            elif block.network is not None:
+                blocks[name] = block.links
+            else:
+                blocks[name] = AtLeast(len(block.series) if block.series else block.at_least or 1, tuple(block.members))
+        except ModelError as error:
+            raise InputError(f"blocks.{name}: {error}") from error
+
+    add(model.top)
+    system = System(model.top, parts, blocks)
+    if unused := [name for name in (*model.elements, *model.blocks) if name not in used]:
+        notes.append(f"Not part of {model.top}, and so left out: {', '.join(unused)}.")
+    if idle := [name for row, name in enumerate(system.names) if row not in system.diagram.elements]:
+        notes.append(f"Whether these work never decides whether the system does; check the links: {', '.join(idle)}.")
+    return Assembled(model, system, now, notes)
+
+
+def _under(model: SystemModel, top: str) -> Counter[str]:
+    """Each name from the top down, and how many blocks have it as a member."""
+    named, queue = Counter({top: 1}), [top]
+    for name in queue:
+        for member in model.blocks[name].members if name in model.blocks else ():
+            if member not in named:
+                queue.append(member)
+            named[member] += 1
+    return named
+
+
+def _element(name: str, element: Element, forecasts: dict[str, LifeDistribution]) -> Part:
+    lives = [forecasts[element.asset]] if element.asset else []
+    if element.life is not None:
+        numbers = {key: value if isinstance(value, float) else 0 for key, value in element.life.items() if key != "law"}
+        try:
+            law = make_law(str(element.life.get("law", "")), numbers)
+        except ModelError as error:
+            raise InputError(f"elements.{name}.life: {error}") from error
+        lives.append(law.after(element.age) if element.age else law)
+    elif rate := 1 / element.mean_life if element.mean_life else element.failure_rate:
+        lives.append(Exponential(max(rate, 1e-30)))
+    elif element.reliability is not None or not lives:
+        lives.append(Chance(1.0 if element.reliability is None else element.reliability))
+    life = lives[0] if len(lives) == 1 else FirstFailure(tuple(lives))
+    # What a machine has left says nothing of how long it runs between repairs.
+    return Part(life, None if element.asset else element.repair_time, element.cost)
+
+
+def _standby(block: Block, around: System) -> Part:
+    units = [around.parts.get(name) or Part(around.block(name)) for name in block.members]
+    life = Standby(tuple(unit.life for unit in units), block.need, block.switch, block.dormancy)
+    life.survival(1.0)  # a block that cannot be solved says so here, under its name
+    repair_times = {unit.repair_time for unit in units}
+    return Part(life, repair_times.pop() if len(repair_times) == 1 else None)
+
+
+def _forecasts(model: SystemModel, backend: Backend, now: datetime, notes: list[str]) -> dict[str, LifeDistribution]:
+    if model.time_unit not in _DAYS:
+        raise InputError(f"With monitored assets, time_unit must be one of: {', '.join(_DAYS)}.")
+    lives: dict[str, LifeDistribution] = {}
+    with backend.state.read() as session:
+        for asset_id in model.assets:
+            if (asset := find_asset(session, backend.kinds, asset_id)) is None:
+                raise InputError(f"The model names the asset {asset_id!r}, and there is none. Check the name.")
+            forecasts = life_ending(asset, forecasts_of(session, asset_id).values())
+            days = asset_life(asset, forecasts, now)
+            each = days.parts if isinstance(days, FirstFailure) else (days,)
+            tables = [life if isinstance(life, TabulatedLife) else TabulatedLife.of(life) for life in each]
+            lives[asset_id] = FirstFailure(tuple(life.rescaled(1 / _DAYS[model.time_unit]) for life in tables))
+            if not tables:
+                notes.append(f"{asset_id} has no forecast of wear, so its wear counts as none.")
+            elif (now - (last := max(forecast.as_of for forecast in forecasts))).days > _STALE_DAYS:
+                notes.append(f"{asset_id} was last measured on {words.date(last)}.")
+    return lives

@@ -1,0 +1,97 @@
+"""Loads logs of failures and outages. A file is checked whole before any of it is stored."""
+
+from collections.abc import Callable
+from datetime import datetime, timedelta
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from wearline.errors import InputError
+from wearline.files.failure_logs import optional, planned, read_interruptions, texts
+from wearline.files.table import Table
+from wearline.names import name_problem
+from wearline.store.backend import Backend
+from wearline.store.failures import record_failure, record_outage
+from wearline.store.tables.assets import AssetRow
+from wearline.times import from_micros, to_micros
+
+MOST_ROWS, LONGEST_NOTE = 50_000, 2000
+_ROWS_AT_ONCE = 100  # keeps each transaction short; a file that was cut off can simply be loaded again
+
+
+def import_failures(backend: Backend, table: Table, by: str) -> dict[str, int]:
+    """A row marked as planned becomes a planned stop."""
+    times, assets = _times(backend, table), table.texts(table.need("asset", "unit"))
+    elements, notes = _texts(table, 200, "element", "part"), _texts(table, LONGEST_NOTE, "note")
+    hours, is_planned = optional(table, "down_hours", most=1e6), planned(table)
+    with backend.state.read() as session:
+        known = set(session.scalars(select(AssetRow.id)))
+    for row, asset in enumerate(assets):
+        if asset not in known:
+            raise table.error(row, f"there is no asset {asset!r}. Correct the name, or add the asset first.")
+        if is_planned[row] and hours[row] is None:
+            raise table.error(row, "a planned stop needs its down_hours.")
+
+    def store(session: Session, row: int) -> tuple[bool, int]:
+        place, note = (session, assets[row], times[row]), notes[row]
+        if is_planned[row]:
+            return True, record_outage(*place, 60 * (hours[row] or 0), planned=True, note=note, by=by).id
+        return False, record_failure(*place, element=elements[row], note=note, by=by, down_hours=hours[row]).id
+
+    return _store(backend, len(times), store)
+
+
+def import_outages(backend: Backend, table: Table, by: str) -> dict[str, int]:
+    table.need("place", "feeder", "asset")
+    times, cuts, notes = _times(backend, table), read_interruptions(table), _texts(table, LONGEST_NOTE, "note")
+    seen: dict[tuple[str, datetime], int] = {}
+    for row, cut in enumerate(cuts):
+        if problem := name_problem(cut.place):
+            raise table.error(row, f"the place {problem}.")
+        if cuts[seen.setdefault((cut.place, times[row]), row)] != cut:
+            raise table.error(row, "another row has this place and time. Name each section that was restored apart.")
+
+    def store(session: Session, row: int) -> tuple[bool, int]:
+        cut = cuts[row]
+        outage = record_outage(
+            session,
+            cut.place,
+            times[row],
+            cut.minutes,
+            planned=cut.planned,
+            customers=int(cut.customers),
+            demand_kw=cut.demand_kw,
+            note=notes[row],
+            by=by,
+        )
+        return True, outage.id
+
+    return _store(backend, len(times), store)
+
+
+def _store(backend: Backend, rows: int, store: Callable[[Session, int], tuple[bool, int]]) -> dict[str, int]:
+    stored = set()
+    for first in range(0, rows, _ROWS_AT_ONCE):
+        with backend.state.write() as session:
+            stored |= {store(session, row) for row in range(first, min(first + _ROWS_AT_ONCE, rows))}
+    outages = sum(is_outage for is_outage, _ in stored)
+    return {"rows": rows, "failures": len(stored) - outages, "outages": outages, "repeated": rows - len(stored)}
+
+
+def _times(backend: Backend, table: Table) -> list[datetime]:
+    if len(table.rows) > MOST_ROWS:
+        raise InputError(f"{table.source} has more than {MOST_ROWS:,} rows. Split it.")
+    latest, times = to_micros(backend.clock() + timedelta(days=1)), []
+    for row, moment in enumerate(table.moments(table.need("time", "start", "date"))):
+        if moment is None or not -2.2e15 < moment <= latest:
+            raise table.error(row, "the time is missing, in the future, or before 1900.")
+        times.append(from_micros(moment))
+    return times
+
+
+def _texts(table: Table, longest: int, *names: str) -> list[str]:
+    cells = texts(table, *names)
+    for row, cell in enumerate(cells):
+        if len(cell) > longest or "\0" in cell:
+            raise table.error(row, f"{names[0]!r} takes plain text of up to {longest:,} characters.")
+    return cells

@@ -1,0 +1,117 @@
+"""Indicators of equipment and of supply, and ranked failure modes."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from wearline import words
+from wearline.errors import InputError
+from wearline.files.failure_logs import read_failure_modes, read_interruptions, read_stops, texts
+from wearline.files.life_data import amounts
+from wearline.files.table import Table
+from wearline.reliability.options import IndicatorOptions, OwnIndicatorOptions
+from wearline.reliability.records import DAY, Fleet
+from wearline.store.backend import Backend
+from wearline_models.reliability.indicators import (
+    FailureMode,
+    Interruption,
+    Stop,
+    equipment_indicators,
+    stopped_hours,
+    supply_indicators,
+)
+
+_YEAR_HOURS = 8760.0
+
+
+def indicators_from_file(table: Table, options: IndicatorOptions) -> dict[str, Any]:
+    """Its columns say which of the three kinds of table it is."""
+    if table.find("severity") is not None:
+        return {"failure_modes": _modes(read_failure_modes(table), options.hours or _YEAR_HOURS), "notes": []}
+    if table.find("customers") is not None:
+        if options.customers is None:
+            raise InputError("The supply indicators need the number of all customers served. Give it as customers.")
+        return {"supply": _supply(read_interruptions(table), options.customers, options), "notes": []}
+    stops, notes = read_stops(table), []
+    if options.hours:
+        units = options.units or len(set(texts(table, "asset", "unit")))
+        running = units * options.hours - stopped_hours(stops)
+        if not options.units:
+            notes.append(
+                f"The log names {words.count(units, 'unit')}. If others never stopped, give the number of units."
+            )
+    elif table.find("up_hours") is not None:
+        running = float(amounts(table, "up_hours").sum())
+    else:
+        raise InputError(
+            "The running time is missing. Give the hours that each unit was observed, or a column up_hours."
+        )
+    return _equipment(stops, running, options, notes)
+
+
+def indicators_from_records(backend: Backend, options: OwnIndicatorOptions) -> dict[str, Any]:
+    if options.hours or options.units:
+        raise InputError("hours and units describe a file. For the service's own records, give days.")
+    fleet = Fleet(backend, options)
+    if not (start := fleet.now - options.days * DAY if options.days else fleet.log_start):
+        raise InputError("No failure or outage is recorded yet. Record some, or import a log.")
+    notes = []
+    if fleet.log_start and start < fleet.log_start:
+        notes.append(
+            f"The log begins on {words.date(fleet.log_start + DAY)}. The time before counts as free of failures."
+        )
+    result: dict[str, Any] = {"from": start, "to": fleet.now, "assets": len(fleet.assets), "notes": notes}
+    if fleet.assets:
+        result |= _equipment(*fleet.stops(start, fleet.now), options, notes)
+    ids = {asset.id for asset in fleet.assets} if options.kind or options.site or options.asset else None
+    cuts = [
+        Interruption(outage.place, outage.minutes, outage.customers, outage.demand_kw, outage.planned)
+        for outage in fleet.outages
+        if outage.customers and outage.time > start and (ids is None or outage.place in ids)
+    ]
+    if options.customers:
+        result["supply"] = _supply(cuts, options.customers, options)
+    elif cuts:
+        notes.append("Give the number of customers served to see SAIDI, SAIFI and MAIFI.")
+    return result
+
+
+def _equipment(stops: Sequence[Stop], running: float, options: IndicatorOptions, notes: list[str]) -> dict[str, Any]:
+    found = equipment_indicators(stops, running, options.confidence)
+    if found.untimed_failures and found.mttr is not None:
+        notes.append(f"Failures with no time down are taken to have lasted the mean: {found.untimed_failures}.")
+    return {"equipment": asdict(found) | {"confidence": options.confidence}, "notes": notes}
+
+
+def _supply(log: Sequence[Interruption], customers: int, options: IndicatorOptions) -> dict[str, Any]:
+    log = [replace(cut, demand_kw=options.demand_kw) if cut.demand_kw is None else cut for cut in log]
+    by_place = defaultdict(list)
+    for cut in log:
+        by_place[cut.place].append(cut)
+
+    def of(cuts: Sequence[Interruption]) -> dict[str, Any]:
+        return asdict(supply_indicators(cuts, customers, options.threshold))
+
+    places = [{"place": place, **of(cuts)} for place, cuts in by_place.items()]
+    return of(log) | {
+        "customers": customers,
+        "threshold_minutes": options.threshold,
+        "unplanned": of([cut for cut in log if not cut.planned]),
+        "places": sorted(places, key=lambda place: -place["saidi"]),
+    }
+
+
+def _modes(modes: Sequence[FailureMode], hours: float) -> dict[str, Any]:
+    critical = sorted({value for mode in modes if (value := mode.criticality(hours)) is not None}, reverse=True)
+    ranks: dict[float | None, int] = {value: rank for rank, value in enumerate(critical, 1)}
+    ranked = [
+        asdict(mode)
+        | {
+            "priority_number": mode.priority_number,
+            "criticality": mode.criticality(hours),
+            "criticality_rank": ranks.get(mode.criticality(hours)),
+        }
+        for mode in sorted(modes, key=lambda mode: (-mode.priority_number, -mode.severity))
+    ]
+    return {"hours": hours, "modes": ranked}

@@ -1,0 +1,190 @@
+"""Life data: the ranked laws, their lives with bounds, and the trend of repairable units."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from wearline import words
+from wearline.files.life_data import read_life_data, read_repair_histories
+from wearline.files.table import Table
+from wearline.reliability.options import LifeOptions, OwnLifeOptions, SampleOptions
+from wearline.reliability.records import Fleet
+from wearline.store.backend import Backend
+from wearline.store.forecasts import finite
+from wearline_models.errors import ModelError
+from wearline_models.life import LifeDistribution
+from wearline_models.reliability.fitting import FEWEST_FAILURES, Fit, fit_laws, least_life
+from wearline_models.reliability.laws import LAWS, Law, Weibull
+from wearline_models.reliability.life_data import LifeData, SurvivalCurve, kaplan_meier
+from wearline_models.reliability.repairable import History, Trend, failure_trend
+from wearline_models.reliability.sample_size import units_for_mean, units_to_show
+
+_CLOSE = 2.0  # laws within this much BIC of the best cannot be told from it
+MOST_POINTS = 400
+
+
+@dataclass(frozen=True)
+class LifeAnalysis:
+    result: dict[str, Any]
+    data: LifeData
+    fits: list[Fit]
+    curve: SurvivalCurve
+
+
+@dataclass(frozen=True)
+class TrendAnalysis:
+    result: dict[str, Any]
+    histories: list[History]
+    trend: Trend | None
+
+
+def life_from_file(table: Table, options: LifeOptions, gammas: Sequence[float]) -> LifeAnalysis | TrendAnalysis:
+    if options.repairable:
+        return analyse_trend(read_repair_histories(table), options, gammas)
+    notes = []
+    if table.find("event", "failed", "status", "censored", "suspended", "censor") is None:
+        notes.append("The file has no event column, so every row counts as a failure.")
+    return analyse_life(read_life_data(table), options, gammas, notes=notes)
+
+
+def life_from_records(
+    backend: Backend, options: OwnLifeOptions, gammas: Sequence[float]
+) -> LifeAnalysis | TrendAnalysis:
+    fleet = Fleet(backend, options)
+    if options.repairable:
+        histories, notes = fleet.histories(options.part)
+        return analyse_trend(histories, options, gammas, "days", notes)
+    data, notes = fleet.lives(options.part)
+    return analyse_life(data, options, gammas, "days", notes)
+
+
+def analyse_life(
+    data: LifeData, options: LifeOptions, gammas: Sequence[float], unit: str | None = None, notes: Sequence[str] = ()
+) -> LifeAnalysis:
+    fits, declined = fit_laws(data, [options.law] if options.law else LAWS, options.confidence)
+    curve = kaplan_meier(data, options.confidence)
+    described = {fit.name: _describe_fit(fit, gammas, options.age) for fit in fits}
+    result = {
+        "units": data.units,
+        "failures": data.failures,
+        "time_unit": unit,
+        "observation_plan": data.observation_plan(),
+        "confidence": options.confidence,
+        "best": fits[0].name if fits else None,
+        "close": [fit.name for fit in fits[1:] if fit.bic - fits[0].bic < _CLOSE],
+        "fits": described,
+        "declined": declined,
+        "at_least": None if fits else _at_least(data, options, gammas),
+        "kaplan_meier": [
+            dict(zip(("time", "survival", "lower", "upper"), (finite(float(c[row])) for c in curve), strict=True))
+            for row in spread(len(curve.times))
+        ],
+        "notes": [*notes, *_cautions(data, fits, gammas, options)],
+    }
+    return LifeAnalysis(result, data, fits, curve)
+
+
+def analyse_trend(
+    histories: list[History],
+    options: LifeOptions,
+    gammas: Sequence[float],
+    unit: str | None = None,
+    notes: Sequence[str] = (),
+) -> TrendAnalysis:
+    failures, exposure = sum(len(h.failures) for h in histories), sum(h.until - h.start for h in histories)
+    pooled = LifeData.of([exposure / max(failures, 1)], bool(failures), max(failures, 1))
+    result: dict[str, Any] = {
+        "units": len(histories),
+        "failures": failures,
+        "time_unit": unit,
+        "observation_plan": "[N M r]" if all(history.end is None for history in histories) else "[N M T]",
+        "confidence": options.confidence,
+        "mtbf": exposure / failures if failures else None,
+        "mtbf_at_least": least_life(pooled, options.confidence).scale,
+        "trend": None,
+        "notes": list(notes),
+    }
+    try:
+        trend = failure_trend(histories, options.confidence)
+    except ModelError as error:
+        return TrendAnalysis(result | {"notes": [*notes, str(error)]}, histories, None)
+    age, law = options.age or max(history.until for history in histories), trend.first_failure
+    shown = trend.p_value < 1 - options.confidence
+    result |= {
+        "trend": ("worsening" if trend.laplace > 0 else "improving") if shown else "steady",
+        "laplace": trend.laplace,
+        "p_value": trend.p_value,
+        "power_law": asdict(law) | {"shape_bounds": list(map(finite, trend.shape_bounds))},
+        "next_failure": {"age": age, "mtbf": finite(trend.mtbf(age)), **_lives(law.after(age), gammas)},
+    }
+    return TrendAnalysis(result, histories, trend)
+
+
+def sample_sizes(options: SampleOptions) -> dict[str, Any]:
+    reliability, error, confidence = options.reliability, options.error, options.confidence
+    return options.model_dump() | {
+        "units_to_show": units_to_show(reliability, confidence, options.failures) if reliability else None,
+        "units_for_mean": units_for_mean(error, options.variation, confidence) if error else None,
+    }
+
+
+def spread(count: int, most: int = MOST_POINTS) -> list[int]:
+    """Evenly spaced places in a list that is too long to show."""
+    return [int(place) for place in np.linspace(0, count - 1, min(count, most)).round()]
+
+
+def _describe_fit(fit: Fit, gammas: Sequence[float], age: float | None) -> dict[str, Any]:
+    test = fit.chi_square
+    described: dict[str, Any] = {
+        **vars(fit.law),
+        "log_likelihood": fit.log_likelihood,
+        "bic": fit.bic,
+        "chi_square": test
+        and {"statistic": finite(test.statistic), "freedom": test.freedom, "p_value": finite(test.p_value)},
+        **_bounded_lives(fit, gammas, lambda law: law),
+    }
+    if isinstance(fit.law, Weibull):
+        described["shape_bounds"] = list(map(finite, fit.plausible.bounds(lambda law: vars(law)["shape"])))
+    if age is not None:
+        described["residual"] = {"age": age, **_bounded_lives(fit, gammas, lambda law: law.after(age))}
+    return described
+
+
+def _lives(life: LifeDistribution, gammas: Sequence[float]) -> dict[str, Any]:
+    return {"gamma_life": {f"{g:g}": finite(life.gamma_life(g)) for g in gammas}, "mean_life": finite(life.mean_life())}
+
+
+def _bounded_lives(fit: Fit, gammas: Sequence[float], life_of: Callable[[Law], LifeDistribution]) -> dict[str, Any]:
+    def gamma_bounds(gamma: float) -> list[float | None]:
+        return list(map(finite, fit.plausible.bounds(lambda law: life_of(law).gamma_life(gamma))))
+
+    return _lives(life_of(fit.law), gammas) | {
+        "gamma_life_bounds": {f"{gamma:g}": gamma_bounds(gamma) for gamma in gammas},
+        "mean_life_bounds": list(map(finite, fit.plausible.bounds(lambda law: life_of(law).mean_life()))),
+    }
+
+
+def _at_least(data: LifeData, options: LifeOptions, gammas: Sequence[float]) -> dict[str, Any]:
+    law = least_life(data, options.confidence, options.shape)
+    residual = (
+        {} if options.age is None else {"residual": {"age": options.age, **_lives(law.after(options.age), gammas)}}
+    )
+    return {"shape": options.shape, **_lives(law, gammas), **residual}
+
+
+def _cautions(data: LifeData, fits: list[Fit], gammas: Sequence[float], options: LifeOptions) -> list[str]:
+    notes, oldest = [], float(data.times.max())
+    life = fits[0].law if fits else least_life(data, options.confidence, options.shape)
+    if not fits:
+        few = data.failures < FEWEST_FAILURES
+        notes.append(
+            f"{f'A law needs {FEWEST_FAILURES} failures or more' if few else 'No law could be fitted'}, so this is a "
+            f"one-sided bound. It assumes a Weibull shape of {options.shape:g}; give the shape if you know it."
+        )
+    elif (test := fits[0].chi_square) and test.p_value < 0.01:
+        notes.append("Even the best law fails the χ² test. Trust the Kaplan–Meier curve, and look for mixed causes.")
+    if max(options.age or 0, *(life.gamma_life(gamma) for gamma in gammas)) > oldest:
+        notes.append(f"No unit has been seen past age {words.number(oldest)}. Lives beyond that rest on the law alone.")
+    return notes
