@@ -31,7 +31,7 @@ class Link:
         self._client.max_queued_messages_set(4 * WINDOW)
         self._client.will_set(wire.status_topic(agent), json.dumps({"state": "lost"}), qos=1, retain=True)
         self._client.on_connect = self._on_connect
-        self._client.on_connect_fail = lambda *_: self._complain("does not answer")
+        self._client.on_connect_fail = lambda *_: self._complain("does not answer, or its certificate is not trusted")
         self._client.on_subscribe = self._on_subscribe
         self._client.on_disconnect = self._on_disconnect
         self._client.on_message = self._on_ack

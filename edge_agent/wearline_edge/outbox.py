@@ -11,6 +11,7 @@ from wearline_edge.errors import InputError
 from wearline_edge.wire import Sample, encode_batch
 
 FORMAT = 1
+_LARGEST_BODY = 500_000
 _SCHEMA = f"""
     BEGIN;
     CREATE TABLE batches (number INTEGER PRIMARY KEY, id TEXT UNIQUE NOT NULL, body BLOB NOT NULL);
@@ -53,8 +54,7 @@ class Outbox:
 
     def add(self, source: str, cursor: Any, batches: Sequence[Sequence[Sample]]) -> None:
         """Keeps the batches and the source's position together, so a crash neither loses nor repeats."""
-        names = [uuid.uuid4().hex for _ in batches]
-        rows = [(name, encode_batch(name, batch)) for name, batch in zip(names, batches, strict=True)]
+        rows = [row for batch in batches for row in _encoded(batch)]
         with self._db:
             self._db.executemany("INSERT INTO batches (id, body) VALUES (?, ?)", rows)
             self._db.execute("INSERT OR REPLACE INTO cursors VALUES (?, ?)", (source, json.dumps(cursor)))
@@ -78,3 +78,10 @@ class Outbox:
 
     def close(self) -> None:
         self._db.close()
+
+
+def _encoded(batch: Sequence[Sample]) -> list[tuple[str, bytes]]:
+    """Halved until each message is well below the server's limit."""
+    name = uuid.uuid4().hex
+    body, half = encode_batch(name, batch), len(batch) // 2
+    return _encoded(batch[:half]) + _encoded(batch[half:]) if half and len(body) > _LARGEST_BODY else [(name, body)]

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field, SecretStr
 
@@ -24,18 +24,26 @@ class Settings(Strict):
     mqtt: str | None = Field(default=None, repr=False)  # without it, the embedded broker runs
     mqtt_host: str = "127.0.0.1"
     mqtt_port: int = Field(default=1883, ge=1, le=65535)
+    mqtt_shared: bool = False  # share the readings with other ingest processes
+    tls_cert: Path | None = None  # for the console, the API and the embedded broker
+    tls_key: Path | None = None
     influx: str | None = None  # without it, readings go to SQLite
     influx_database: str = "wearline"
     influx_token: SecretStr | None = None
+    influx_ca: Path | None = None
     database: str | None = Field(default=None, repr=False)  # without it, SQLite in the data folder
     admin_token: SecretStr | None = None
+    dask: str | None = None  # a scheduler's address; without it, fitting runs in local processes
+    max_series: int = Field(default=200_000, ge=1)
+    thin_after_days: float | None = Field(default=None, ge=1, le=36_500)  # without it, every reading is kept
+    log_format: Literal["text", "json"] = "text"
     simulated: bool = False  # every page then says so
     assets: dict[Name, AssetSpec] = {}
 
     @property
     def console_url(self) -> str:
         host = "127.0.0.1" if self.host in ("0.0.0.0", "::") else self.host
-        return (self.public_url or f"http://{host}:{self.port}").rstrip("/")
+        return (self.public_url or f"http{'s' if self.tls_cert else ''}://{host}:{self.port}").rstrip("/")
 
 
 def load_settings(config: Path | None = None, **flags: Any) -> Settings:

@@ -21,5 +21,10 @@ class Worker(ABC):
     def ready(self) -> bool:
         return True
 
+    @property
+    def pressed(self) -> bool:
+        """Whether the other workers should give way to this one."""
+        return False
+
     def close(self) -> None:  # noqa: B027 (most workers hold nothing open)
         """Lets go of connections and processes."""

@@ -11,8 +11,9 @@ from wearline.files.gas import concentration, gas_name
 from wearline.files.numbers import MISSING
 from wearline.files.table import Table
 from wearline.files.units import conversion, is_unit
+from wearline.ingest.admission import limit_series
 from wearline.ingest.columns import parameter_of
-from wearline.ingest.validate import CLOCK_TOLERANCE, LARGEST, time_problem
+from wearline.ingest.validate import CLOCK_TOLERANCE, LARGEST, Checked, time_problem
 from wearline.kinds.spec import Parameter
 from wearline.names import name_problem
 from wearline.store.assets import find_asset
@@ -37,6 +38,10 @@ class Import:
     def store(self, backend: Backend, progress: Callable[[int], None] = lambda _: None) -> None:
         """Storing a file twice is harmless, so an import that was cut short can be run again."""
         readings = [(*identity, value) for identity, value in self.values.items()]
+        checked = Checked(readings=readings)
+        limit_series(backend, [checked])
+        if checked.rejected:
+            raise InputError(f"Nothing of {self.table.source} was stored. {checked.rejected[0].reason}")
         for start in range(0, len(readings), _READINGS_PER_WRITE):
             record(backend, {None: readings[start : start + _READINGS_PER_WRITE]})
             progress(min(start + _READINGS_PER_WRITE, len(readings)))

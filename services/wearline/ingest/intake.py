@@ -10,8 +10,11 @@ from pydantic import BaseModel, Field, ValidationError
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
+from wearline import metrics
+from wearline.ingest.admission import hold_to_own_assets, limit_series
 from wearline.ingest.validate import Checked, Rejected
 from wearline.store.backend import Backend
+from wearline.store.database import upsert
 from wearline.store.readings import Reading
 from wearline.store.series import record
 from wearline.store.tables.intake import AgentRow, Rejection
@@ -27,6 +30,8 @@ class AgentStatus(BaseModel):
 
 def store_from_agents(backend: Backend, messages: Sequence[tuple[str, Checked]]) -> None:
     """One durable write for a whole group of messages."""
+    hold_to_own_assets(backend, messages)
+    limit_series(backend, [checked for _, checked in messages])
     by_agent: dict[str | None, list[Reading]] = defaultdict(list)
     for agent, checked in messages:
         by_agent[agent] += checked.readings
@@ -36,11 +41,15 @@ def store_from_agents(backend: Backend, messages: Sequence[tuple[str, Checked]])
         for agent in sorted({agent for agent, _ in messages}):
             _agent(session, agent, now).last_seen = now
         for agent, checked in messages:
-            _keep_rejected(session, agent, checked.rejected, now)
+            if checked.rejected:
+                _keep_rejected(session, agent, checked.rejected, now)
+    metrics.READINGS_STORED.inc(sum(map(len, by_agent.values())))
 
 
 def store_from_user(backend: Backend, user: str, checked: Checked) -> None:
+    limit_series(backend, [checked])
     record(backend, {None: checked.readings})
+    metrics.READINGS_STORED.inc(len(checked.readings))
     if checked.rejected:
         with backend.state.write() as session:
             _keep_rejected(session, user, checked.rejected, backend.clock())
@@ -60,7 +69,10 @@ def note_status(backend: Backend, agent: str, payload: bytes, *, retained: bool)
 
 
 def _agent(session: Session, name: str, now: datetime) -> AgentRow:
-    return session.get(AgentRow, name) or session.merge(AgentRow(name=name, state="online", last_seen=now))
+    if known := session.get(AgentRow, name):
+        return known
+    session.execute(upsert(session, AgentRow).values(name=name, state="online", last_seen=now).on_conflict_do_nothing())
+    return session.get_one(AgentRow, name)
 
 
 def _keep_rejected(session: Session, sender: str, rejected: Sequence[Rejected], now: datetime) -> None:
@@ -75,6 +87,7 @@ def _keep_rejected(session: Session, sender: str, rejected: Sequence[Rejected], 
         )
         for r in rejected[-REJECTIONS_KEPT:]
     ]
+    metrics.READINGS_REJECTED.inc(len(rejected))
     if rows:
         session.add_all(rows)
         session.flush()

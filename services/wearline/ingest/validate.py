@@ -3,22 +3,26 @@
 import json
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from functools import lru_cache
 from typing import Any
 
 from wearline.names import name_problem
 from wearline.store.readings import Reading
-from wearline.times import from_micros, to_micros
+from wearline.times import EPOCH, from_micros, to_micros
 
 # A clock that was never set starts in 1970. One that runs ahead would hide every later reading.
 EARLIEST = to_micros(datetime(1975, 1, 1, tzinfo=UTC))
 CLOCK_TOLERANCE = timedelta(hours=1)
+LARGEST_MESSAGE = 4_000_000  # bytes
 LARGEST = 1e30  # beyond any measurement; the largest float32 is many devices' "no value"
+
+_MICROSECOND = timedelta(microseconds=1)
+_NAMES_REMEMBERED = 100_000
+_good_names: set[str] = set()
 
 
 @dataclass(frozen=True)
 class Rejected:
-    index: int | None  # in the message's list of readings; None if the whole message is unreadable
+    index: int | None  # in the message's list of readings; None where no one place is at fault
     asset: str | None
     parameter: str | None
     reason: str
@@ -39,6 +43,10 @@ class Checked:
 
 
 def check_message(payload: bytes, now: datetime) -> Checked:
+    if len(payload) > LARGEST_MESSAGE:
+        return _unreadable(
+            None, f"The message is larger than {LARGEST_MESSAGE // 10**6} MB. Send smaller batches.", payload
+        )
     try:
         message = json.loads(payload)
     except (ValueError, RecursionError):
@@ -48,7 +56,25 @@ def check_message(payload: bytes, now: datetime) -> Checked:
     if not isinstance(message, dict) or not isinstance(message.get("readings"), list):
         return _unreadable(batch, 'The message needs a list called "readings".', payload)
     checked, latest = Checked(batch), to_micros(now + CLOCK_TOLERANCE)
+    readings, times, good_names = checked.readings, dict[str, int](), _good_names
     for index, entry in enumerate(message["readings"]):
+        # The quick way, for the usual reading: known names, a good time, floats. Any other is looked at closely.
+        before = len(readings)
+        try:
+            asset, written = entry["asset"], entry["time"]
+            time = times.get(written) or times.setdefault(
+                written, (datetime.fromisoformat(written) - EPOCH) // _MICROSECOND
+            )
+            if asset in good_names and EARLIEST <= time <= latest:
+                for parameter, value in entry["values"].items():
+                    if not (parameter in good_names and type(value) is float and -LARGEST < value < LARGEST):
+                        break
+                    readings.append((asset, parameter, time, value))
+                else:
+                    continue
+        except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
+            pass
+        del readings[before:]
         _check_entry(checked, index, entry, latest)
     return checked
 
@@ -68,7 +94,7 @@ def _check_entry(checked: Checked, index: int, entry: Any, latest: int) -> None:
     if not isinstance(entry, dict):
         return reject("A reading must be an object with asset, time and values.")
     asset, values = entry.get("asset"), entry.get("values")
-    if problem := _name_problem(asset if isinstance(asset, str) else None):
+    if problem := _name_problem(asset):
         return reject(f"The asset's name {problem}.")
     assert isinstance(asset, str)
     time = _micros(entry.get("time"))
@@ -89,7 +115,13 @@ def _check_entry(checked: Checked, index: int, entry: Any, latest: int) -> None:
     return None
 
 
-_name_problem = lru_cache(maxsize=65536)(name_problem)
+def _name_problem(name: object) -> str | None:
+    if isinstance(name, str) and name in _good_names:
+        return None
+    problem = name_problem(name)
+    if problem is None and len(_good_names) < _NAMES_REMEMBERED:
+        _good_names.add(str(name))
+    return problem
 
 
 def _micros(time: Any) -> int | str:

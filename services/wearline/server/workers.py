@@ -3,18 +3,24 @@
 import importlib
 import logging
 import threading
+import time
 from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 
 import wearline
+from wearline import metrics
 from wearline.errors import Unavailable
 from wearline.store.backend import Backend
+from wearline.store.database import Turn
 from wearline.worker import Worker
 
 log = logging.getLogger(__name__)
 
 SERVICES = sorted(path.parent.name for path in Path(wearline.__file__).parent.glob("*/worker.py"))
+_SIDE_BY_SIDE = ("ingest", "alerts")  # of any other, one copy works and the rest stand by
 _LONGEST_PAUSE_S = 5.0
+_GIVE_WAY = 40  # while ingest is pressed, each other worker rests this many times as long as it computed
 
 
 class Workers:
@@ -22,12 +28,13 @@ class Workers:
 
     def __init__(self, backend: Backend, services: Iterable[str]) -> None:
         self._stop = threading.Event()
-        modules = [importlib.import_module(f"wearline.{name}.worker") for name in services]
-        self._workers: list[Worker] = [worker(backend) for module in modules for worker in module.WORKERS]
-        self._threads = [
-            threading.Thread(target=self._repeat, args=(worker,), name=type(worker).__name__, daemon=True)
-            for worker in self._workers
-        ]
+        self._workers: list[Worker] = []
+        self._threads = []
+        for service in services:
+            for make in importlib.import_module(f"wearline.{service}.worker").WORKERS:
+                self._workers.append(worker := make(backend))
+                turn = Turn(backend.state, None if service in _SIDE_BY_SIDE else make.__name__)
+                self._threads.append(threading.Thread(target=self._repeat, args=(worker, turn), daemon=True))
         for thread in self._threads:
             thread.start()
 
@@ -36,18 +43,33 @@ class Workers:
 
     def stop(self) -> None:
         self._stop.set()
+        deadline = time.monotonic() + 10
         for thread in self._threads:
-            thread.join(15)
+            thread.join(max(deadline - time.monotonic(), 0))
         for worker in self._workers:
             worker.close()
 
-    def _repeat(self, worker: Worker) -> None:
+    def _repeat(self, worker: Worker, turn: Turn) -> None:
         name, pause = type(worker).__name__, 0.0
-        while not self._stop.is_set():
-            try:
-                busy, pause = worker.step(), 0.0
-                self._stop.wait(0 if busy else worker.idle_s)
-            except Exception as error:
-                pause = min(2 * pause or 0.25, _LONGEST_PAUSE_S)
-                log.error("%s will try again: %s", name, error, exc_info=not isinstance(error, Unavailable))
-                self._stop.wait(pause)
+        with closing(turn):
+            while not self._stop.is_set():
+                try:
+                    self._step(worker, name) if turn.is_ours() else self._stop.wait(1)
+                    pause = 0.0
+                except Exception as error:
+                    metrics.STEP_ERRORS.labels(name).inc()
+                    pause = min(2 * pause or 0.25, _LONGEST_PAUSE_S)
+                    log.error("%s will try again: %s", name, error, exc_info=not isinstance(error, Unavailable))
+                    self._stop.wait(pause)
+
+    def _step(self, worker: Worker, name: str) -> None:
+        started, computed = time.monotonic(), time.thread_time()
+        if not worker.step():
+            self._stop.wait(worker.idle_s)
+            return
+        metrics.STEP_SECONDS.labels(name).observe(time.monotonic() - started)
+        # The threads share one interpreter. Readings come first: what follows from them waits in its queue.
+        rest_until = time.monotonic() + min(_GIVE_WAY * (time.thread_time() - computed), 30)
+        while time.monotonic() < rest_until and any(other.pressed for other in self._workers if other is not worker):
+            if self._stop.wait(0.1):
+                return

@@ -45,7 +45,7 @@ def all_assets(session: Session, kinds: Kinds, kind: str | None = None) -> list[
 
 def put_asset(session: Session, kinds: Kinds, asset_id: str, spec: AssetSpec) -> Asset:
     """Adds the asset, or replaces its settings. Its readings and repairs stay."""
-    asset = _resolve(asset_id, spec, kinds[spec.kind])
+    asset = resolve_asset(asset_id, spec, kinds[spec.kind])
     for name, parameter in asset.parameters.items():
         if parameter.clock == name:
             raise InputError(f"{asset_id}: {name} cannot be its own clock. Name a counter, such as running_hours.")
@@ -60,10 +60,10 @@ def put_asset(session: Session, kinds: Kinds, asset_id: str, spec: AssetSpec) ->
 def asset_from_row(row: AssetRow, kinds: Kinds) -> Asset:
     # An asset outlives its kind's file: it then has only its own parameters.
     kind = kinds.all.get(row.kind) or Kind(title=row.kind)
-    return _resolve(row.id, AssetSpec.model_validate(row.spec), kind)
+    return resolve_asset(row.id, AssetSpec.model_validate(row.spec), kind)
 
 
-def _resolve(asset_id: str, spec: AssetSpec, kind: Kind) -> Asset:
+def resolve_asset(asset_id: str, spec: AssetSpec, kind: Kind) -> Asset:
     parameters = dict(kind.parameters)
     for name, own in spec.parameters.items():
         try:

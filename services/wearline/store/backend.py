@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from wearline.errors import InputError
 from wearline.kinds import Kinds
 from wearline.settings import Settings
-from wearline.store.database import Database
+from wearline.store.database import Database, upsert
 from wearline.store.influx import Influx
 from wearline.store.readings import ReadingStore
 from wearline.store.readings.influx import InfluxReadings
@@ -41,6 +41,11 @@ class Backend:
         self.state.close()
 
 
+def influx_of(settings: Settings, url: str, database: str) -> Influx:
+    token = settings.influx_token.get_secret_value() if settings.influx_token else None
+    return Influx(url, database, token, settings.influx_ca)
+
+
 def _influx(settings: Settings, state: Database) -> Influx | None:
     """The address is remembered, so that a command without --influx cannot put readings elsewhere."""
     with state.read() as session:
@@ -51,9 +56,10 @@ def _influx(settings: Settings, state: Database) -> Influx | None:
     name = settings.influx_database
     if known_name and "influx_database" not in settings.model_fields_set:
         name = known_name.value
-    influx = Influx(url, name, settings.influx_token.get_secret_value() if settings.influx_token else None)
+    influx = influx_of(settings, url, name)
     influx.prepare()
     with state.write() as session:
-        session.merge(Fact(name="influx", value=url))
-        session.merge(Fact(name="influx_database", value=name))
+        for fact, value in (("influx", url), ("influx_database", name)):
+            insert = upsert(session, Fact).values(name=fact, value=value)
+            session.execute(insert.on_conflict_do_update(index_elements=["name"], set_={"value": value}))
     return influx

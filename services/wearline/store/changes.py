@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from sqlalchemy import BigInteger, bindparam, case, delete, select, update
 from sqlalchemy.orm import Session
 
-from wearline.store.database import upsert
+from wearline.store.database import execute_on_rows
 from wearline.store.readings import BEGINNING
 from wearline.store.tables.intake import ChangeRow
 
@@ -37,22 +37,18 @@ class Change:
 
 def mark(session: Session, followers: Iterable[str], since: Mapping[tuple[str, str], int]) -> None:
     now = time.time_ns() // 1000
-    rows = [
-        {"service": name, "asset_id": asset, "parameter": parameter, "since": at, "newest": at}
-        for name in sorted(followers)
-        for (asset, parameter), at in sorted(since.items())
-    ]
-    if rows:
-        insert = upsert(session, ChangeRow).values(version=now, queued=now, rewound=now)
-        at, version = insert.excluded.since, ChangeRow.version + 1
-        fold = {
-            "since": case((at < ChangeRow.since, at), else_=ChangeRow.since),
-            "newest": case((at > ChangeRow.newest, at), else_=ChangeRow.newest),
-            "rewound": case((at < ChangeRow.newest, version), else_=ChangeRow.rewound),
-            "version": version,
-        }
-        keys = ["service", "asset_id", "parameter"]
-        session.connection().execute(insert.on_conflict_do_update(index_elements=keys, set_=fold), rows)
+    services = ", ".join(f"('{name}')" for name in sorted(followers))
+    statement = f"""
+        WITH marked (asset_id, parameter, since) AS ({{rows}}), followers (service) AS (VALUES {services})
+        INSERT INTO changes (service, asset_id, parameter, since, newest, version, rewound, queued)
+        SELECT service, asset_id, parameter, since, since, {now}, {now}, {now} FROM followers, marked WHERE true
+        ON CONFLICT (service, asset_id, parameter) DO UPDATE SET
+            since = CASE WHEN excluded.since < changes.since THEN excluded.since ELSE changes.since END,
+            newest = CASE WHEN excluded.since > changes.newest THEN excluded.since ELSE changes.newest END,
+            rewound = CASE WHEN excluded.since < changes.newest THEN changes.version + 1 ELSE changes.rewound END,
+            version = changes.version + 1
+    """
+    execute_on_rows(session, statement, [(*series, int(at)) for series, at in sorted(since.items())])
 
 
 def mark_asset(session: Session, followers: Iterable[str], asset: str) -> None:

@@ -1,20 +1,24 @@
 """The state database: connections, transactions and migrations."""
 
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import Connection, Engine, create_engine, event
+from sqlalchemy import Connection, Engine, create_engine, event, func, select, true
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import ArgumentError, DatabaseError, OperationalError
+from sqlalchemy.exc import ArgumentError, DatabaseError, DataError, OperationalError
 from sqlalchemy.orm import Session
 
 from wearline.errors import InputError, Unavailable
 from wearline.store.tables.base import Base
+
+_ROWS_PER_STATEMENT = 500
 
 
 class Database:
@@ -41,9 +45,19 @@ class Database:
         with _translated(), Session(self._writer, expire_on_commit=False) as session, session.begin():
             yield session
 
+    @contextmanager
+    def snapshot(self) -> Iterator[Session]:
+        """Reads that all see one moment, as any SQLite transaction does."""
+        with self.read() as session:
+            if self.engine.dialect.name == "postgresql":
+                session.connection(execution_options={"isolation_level": "REPEATABLE READ"})
+            yield session
+
     def migrate(self) -> None:
         try:
             with _translated(), self._writer.begin() as connection:
+                if connection.dialect.name == "postgresql":  # replicas may start together
+                    connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(b"migrate"))))
                 command.upgrade(alembic_config(connection), "heads")
         except CommandError as error:
             raise InputError("The state database was written by a newer Wearline. Upgrade this one.") from error
@@ -52,6 +66,35 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+class Turn:
+    """Among processes on one PostgreSQL, the right to do a job. It passes on when its holder dies."""
+
+    def __init__(self, database: Database, job: str | None) -> None:
+        self._engine, self._job = database.engine, job
+        self._connection: Connection | None = None
+        self._held = False
+
+    def is_ours(self) -> bool:
+        if self._job is None or self._engine.dialect.name != "postgresql":
+            return True
+        try:
+            with _translated():
+                if self._connection is None:
+                    self._connection = self._engine.connect().execution_options(isolation_level="AUTOCOMMIT")
+                take = func.pg_try_advisory_lock(zlib.crc32(self._job.encode()))
+                self._held = bool(self._connection.scalar(select(true() if self._held else take)))
+        except Unavailable:
+            self.close()
+            raise
+        return self._held
+
+    def close(self) -> None:
+        if self._connection:
+            self._connection.invalidate()  # back in the pool, it would keep the lock
+            self._connection.close()
+        self._connection, self._held = None, False
 
 
 def alembic_config(connection: Connection) -> Config:
@@ -65,12 +108,26 @@ def upsert(session: Session, table: type[Base]) -> sqlite.Insert | postgresql.In
     return sqlite.insert(table) if session.get_bind().dialect.name == "sqlite" else postgresql.insert(table)
 
 
+def execute_on_rows(session: Session, statement: str, rows: Sequence[Sequence[Any]]) -> None:
+    """Runs SQL in which {rows} stands for a VALUES list: ingest's way, many times quicker than row by row."""
+    connection = session.connection()
+    mark = "?" if connection.dialect.name == "sqlite" else "%s"
+    for start in range(0, len(rows), _ROWS_PER_STATEMENT):
+        part = rows[start : start + _ROWS_PER_STATEMENT]
+        values = ", ".join([f"({', '.join([mark] * len(part[0]))})"] * len(part))
+        connection.exec_driver_sql(statement.format(rows=f"VALUES {values}"), tuple(chain.from_iterable(part)))
+
+
 @contextmanager
 def _translated() -> Iterator[None]:
     try:
         yield
     except OperationalError as error:
         raise Unavailable(f"The state database cannot be used just now: {error.orig}") from error
+    except DataError as error:
+        raise InputError(
+            "A text holds a character, or a number has a size, that cannot be stored. Change it."
+        ) from error
 
 
 def _set_up_sqlite(engine: Engine) -> None:

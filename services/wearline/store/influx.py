@@ -3,11 +3,12 @@
 import json
 from collections.abc import Mapping
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
-from urllib3.exceptions import HTTPError
+from urllib3.exceptions import HTTPError, SSLError
 
 from wearline.errors import InputError, Unavailable
 
@@ -29,19 +30,21 @@ def tag(text: str) -> str:
 
 
 class Influx:
-    def __init__(self, url: str, database: str, token: str | None = None) -> None:
+    def __init__(self, url: str, database: str, token: str | None = None, ca: Path | None = None) -> None:
         if not url.startswith(("http://", "https://")) or "@" in url:
             raise InputError(
                 "InfluxDB's address must look like http://HOST:PORT. Put a token, or USER:PASSWORD, "
                 "in WEARLINE_INFLUX_TOKEN."
             )
         self.url, self.database = url.rstrip("/"), database
-        self._client = InfluxDBClient(self.url, token=token, timeout=60_000, retries=False)
+        self._client = InfluxDBClient(self.url, token=token, ssl_ca_cert=ca and str(ca), timeout=60_000, retries=False)
+
+    def databases(self) -> list[str]:
+        return [name for series in self.query("SHOW DATABASES") for (name,) in series.get("values", [])]
 
     def prepare(self) -> None:
         """Makes the database on 1.x. On 2.x the bucket must exist, and shows up here as a database."""
-        known = [name for series in self.query("SHOW DATABASES") for (name,) in series.get("values", [])]
-        if self.database not in known:
+        if self.database not in self.databases():
             quoted = self.database.replace("\\", "\\\\").replace('"', '\\"')
             self.query(f'CREATE DATABASE "{quoted}"')
 
@@ -75,7 +78,9 @@ class Influx:
                 **content,
             )
             return bytes(response.data)
-        except ApiException as error:
+        except (ApiException, SSLError) as error:
+            if isinstance(error, SSLError) or not error.status:
+                raise Unavailable(f"InfluxDB at {self.url} has no certificate that we trust. Set influx_ca.") from error
             body = error.body.decode(errors="replace") if isinstance(error.body, bytes) else error.body
             raise Refused(error.status, str(body or error.reason).strip()[:300]) from error
         except (HTTPError, OSError) as error:

@@ -3,16 +3,37 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import case, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.kinds import Kinds
 from wearline.store import changes
 from wearline.store.assets import all_assets
 from wearline.store.backend import Backend
-from wearline.store.database import upsert
+from wearline.store.database import execute_on_rows
 from wearline.store.readings import Reading
 from wearline.store.tables.intake import SeriesRow
+
+RUNNING = "running"  # the parameter that is 0 at standstill
+
+_EXTEND = """
+    INSERT INTO series (asset_id, parameter, first_time, last_time, last_value, agent, unsummarised) {rows}
+    ON CONFLICT (asset_id, parameter) DO UPDATE SET
+        first_time = CASE WHEN excluded.first_time < series.first_time THEN excluded.first_time
+            ELSE series.first_time END,
+        last_time = CASE WHEN excluded.last_time < series.last_time THEN series.last_time ELSE excluded.last_time END,
+        last_value = CASE WHEN excluded.last_time < series.last_time THEN series.last_value
+            ELSE excluded.last_value END,
+        agent = CASE WHEN excluded.last_time < series.last_time THEN series.agent ELSE excluded.agent END,
+        late_from = CASE WHEN excluded.first_time <= coalesce(series.late_from, series.summarised_to)
+            THEN excluded.first_time ELSE series.late_from END,
+        unsummarised = series.unsummarised + excluded.unsummarised
+"""
+_NOTE_LATE = """
+    WITH late (asset_id, since) AS ({rows})
+    UPDATE series SET late_from = late.since FROM late
+    WHERE series.asset_id = late.asset_id AND late.since <= coalesce(series.late_from, series.summarised_to)
+"""
 
 
 def record(backend: Backend, by_agent: Mapping[str | None, Sequence[Reading]]) -> None:
@@ -23,7 +44,10 @@ def record(backend: Backend, by_agent: Mapping[str | None, Sequence[Reading]]) -
     backend.readings.write(readings)
     extents = _extents(by_agent)
     with backend.state.write() as session:
-        _extend(session, extents)
+        execute_on_rows(session, _EXTEND, [(*series, *extent) for series, extent in sorted(extents.items())])
+        # Whether a machine ran decides which of its other readings count.
+        switched = [(asset, extent[0]) for (asset, name), extent in extents.items() if name == RUNNING]
+        execute_on_rows(session, _NOTE_LATE, switched)
         changes.mark(session, changes.READINGS, {key: extent[0] for key, extent in extents.items()})
 
 
@@ -39,28 +63,17 @@ def unconfigured(session: Session, kinds: Kinds) -> list[SeriesRow]:
 
 
 def _extents(by_agent: Mapping[str | None, Sequence[Reading]]) -> dict[tuple[str, str], list[Any]]:
-    """First time, last time, last value and its agent. "Last" is last measured, not last received."""
+    """First time, last time, last value, its agent, and a count. "Last" is last measured, not last received."""
     extents: dict[tuple[str, str], list[Any]] = {}
     for agent, readings in by_agent.items():
         for asset, parameter, time, value in readings:
             extent = extents.get((asset, parameter))
             if extent is None:
-                extents[asset, parameter] = [time, time, value, agent]
-            elif time >= extent[1]:
-                extent[1:] = time, value, agent
+                extents[asset, parameter] = [time, time, value, agent, 1]
+                continue
+            extent[4] += 1
+            if time >= extent[1]:
+                extent[1], extent[2], extent[3] = time, value, agent
             elif time < extent[0]:
                 extent[0] = time
     return extents
-
-
-def _extend(session: Session, extents: Mapping[tuple[str, str], list[Any]]) -> None:
-    insert = upsert(session, SeriesRow)
-    new, of_last = insert.excluded, ("last_time", "last_value", "agent")
-    merged = {
-        name: case((new.last_time >= SeriesRow.last_time, new[name]), else_=getattr(SeriesRow, name))
-        for name in of_last
-    }
-    merged["first_time"] = case((new.first_time < SeriesRow.first_time, new.first_time), else_=SeriesRow.first_time)
-    names = ("asset_id", "parameter", "first_time", *of_last)
-    rows = [dict(zip(names, (*key, *extent), strict=True)) for key, extent in sorted(extents.items())]
-    session.connection().execute(insert.on_conflict_do_update(index_elements=names[:2], set_=merged), rows)

@@ -39,4 +39,7 @@ class ReadingStore(Protocol):
 
     def count(self, asset: str, parameter: str, start: int = BEGINNING, end: int = END) -> int: ...
 
+    def remove(self, asset: str, parameter: str, start: int, end: int) -> None:
+        """For thinning alone."""
+
     def close(self) -> None: ...

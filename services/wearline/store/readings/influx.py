@@ -34,14 +34,19 @@ class InfluxReadings:
         rows = self._select("count(value)", asset, parameter, start, end)
         return int(rows[0][1]) if rows else 0
 
+    def remove(self, asset: str, parameter: str, start: int, end: int) -> None:
+        self._influx.query(f"DELETE {_range(start, end)}", {"asset": asset, "parameter": parameter})
+
     def close(self) -> None:
         self._influx.close()
 
     def _select(self, what: str, asset: str, parameter: str, start: int, end: int, tail: str = "") -> list[Any]:
-        start, end = (min(max(int(time), BEGINNING), END) for time in (start, end))
         found = self._influx.query(
-            f'SELECT {what} FROM readings WHERE "asset" = $asset AND "parameter" = $parameter '
-            f"AND time >= {start * 1000} AND time < {end * 1000} {tail}",
-            {"asset": asset, "parameter": parameter},
+            f"SELECT {what} {_range(start, end)} {tail}", {"asset": asset, "parameter": parameter}
         )
         return [row for series in found for row in series["values"]]
+
+
+def _range(start: int, end: int) -> str:
+    start, end = (min(max(int(time), BEGINNING), END) * 1000 for time in (start, end))
+    return f'FROM readings WHERE "asset" = $asset AND "parameter" = $parameter AND time >= {start} AND time < {end}'

@@ -19,6 +19,7 @@ _SCHEMA = f"""
     PRAGMA user_version = {FORMAT};
     COMMIT;
 """
+_ROWS_PER_STATEMENT = 1000
 _SERIES_ID = "SELECT id FROM series WHERE asset = ? AND parameter = ?"
 _RANGE = f"FROM readings WHERE series = ({_SERIES_ID}) AND time >= ? AND time < ?"
 
@@ -42,9 +43,13 @@ class SqliteReadings:
                 with db:
                     db.executemany("INSERT OR IGNORE INTO series (asset, parameter) VALUES (?, ?)", new)
                 ids.update({key: db.execute(_SERIES_ID, key).fetchone()[0] for key in new})
-            rows = [(ids[asset, parameter], time, value) for asset, parameter, time, value in readings]
-            with db:
-                db.executemany("INSERT OR REPLACE INTO readings VALUES (?, ?, ?)", rows)
+            flat = [item for asset, name, time, value in readings for item in (ids[asset, name], time, value)]
+            with db:  # many rows a statement: each step of SQLite's costs a turn at the interpreter lock
+                for start in range(0, len(flat), 3 * _ROWS_PER_STATEMENT):
+                    part = flat[start : start + 3 * _ROWS_PER_STATEMENT]
+                    db.execute(
+                        f"INSERT OR REPLACE INTO readings VALUES {','.join(['(?,?,?)'] * (len(part) // 3))}", part
+                    )
 
     def read(
         self, asset: str, parameter: str, start: int = BEGINNING, end: int = END, limit: int | None = None
@@ -62,6 +67,10 @@ class SqliteReadings:
         with self._connection() as db:
             return int(db.execute(f"SELECT count(*) {_RANGE}", (asset, parameter, start, end)).fetchone()[0])
 
+    def remove(self, asset: str, parameter: str, start: int, end: int) -> None:
+        with self._connection() as db, db:
+            db.execute(f"DELETE {_RANGE}", (asset, parameter, start, end))
+
     def close(self) -> None:
         while not self._idle.empty():
             self._idle.get().close()
@@ -72,7 +81,9 @@ class SqliteReadings:
             try:
                 db = self._idle.get_nowait()
             except queue.Empty:
-                db = sqlite3.connect(self._path, 30, isolation_level="IMMEDIATE", check_same_thread=False)
+                db = sqlite3.connect(
+                    self._path, 30, isolation_level="IMMEDIATE", cached_statements=16, check_same_thread=False
+                )
                 db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
             try:
                 yield db

@@ -20,6 +20,23 @@ class SeriesRow(Base):
     last_time: Mapped[int] = mapped_column(BigInteger)
     last_value: Mapped[float]
     agent: Mapped[str | None]  # that sent the last reading; None for imported and derived ones
+    summarised_to: Mapped[int] = mapped_column(BigInteger, server_default="0")
+    late_from: Mapped[int | None] = mapped_column(BigInteger)  # the earliest reading since stored at or before that
+    unsummarised: Mapped[int] = mapped_column(BigInteger, server_default="0")  # readings stored since
+    thinned_to: Mapped[int] = mapped_column(BigInteger, server_default="0")
+
+
+class SummaryRow(Base):
+    """A long series' readings before `until`, as blocks (see store/blocks.py)."""
+
+    __tablename__ = "summaries"
+
+    asset_id: Mapped[str] = mapped_column(primary_key=True)
+    parameter: Mapped[str] = mapped_column(primary_key=True)
+    blocks: Mapped[bytes]
+    running: Mapped[bytes]  # the same, without the readings taken at standstill
+    until: Mapped[int] = mapped_column(BigInteger)
+    claim: Mapped[int]  # of two that refresh at once, only the later may save
 
 
 class ChangeRow(Base):

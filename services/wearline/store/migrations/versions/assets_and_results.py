@@ -67,6 +67,10 @@ def upgrade() -> None:
         sa.Column("last_time", sa.BigInteger(), nullable=False),
         sa.Column("last_value", sa.Double(), nullable=False),
         sa.Column("agent", sa.String(), nullable=True),
+        sa.Column("summarised_to", sa.BigInteger(), server_default="0", nullable=False),
+        sa.Column("late_from", sa.BigInteger(), nullable=True),
+        sa.Column("unsummarised", sa.BigInteger(), server_default="0", nullable=False),
+        sa.Column("thinned_to", sa.BigInteger(), server_default="0", nullable=False),
         sa.PrimaryKeyConstraint("asset_id", "parameter", name=op.f("pk_series")),
     )
     op.create_table(
@@ -143,4 +147,33 @@ def upgrade() -> None:
         sa.Column("expires", sa.DateTime(), nullable=False),
         sa.ForeignKeyConstraint(["token_id"], ["tokens.id"], name=op.f("fk_sign_ins_token_id"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("digest", name=op.f("pk_sign_ins")),
+    )
+    op.create_table(
+        "summaries",
+        sa.Column("asset_id", sa.String(), nullable=False),
+        sa.Column("parameter", sa.String(), nullable=False),
+        sa.Column("blocks", sa.LargeBinary(), nullable=False),
+        sa.Column("running", sa.LargeBinary(), nullable=False),
+        sa.Column("until", sa.BigInteger(), nullable=False),
+        sa.Column("claim", sa.Integer(), nullable=False),
+        sa.PrimaryKeyConstraint("asset_id", "parameter", name=op.f("pk_summaries")),
+    )
+    op.create_table(
+        "agent_keys",
+        sa.Column("name", sa.String(), nullable=False),
+        sa.Column("password_hash", sa.String(), nullable=False),
+        sa.Column("assets", sa.JSON(), nullable=False),
+        sa.Column("created", sa.DateTime(), nullable=False),
+        sa.Column("revoked", sa.DateTime(), nullable=True),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_agent_keys")),
+    )
+    op.create_table(
+        "audit_log",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("time", sa.DateTime(), nullable=False),
+        sa.Column("user", sa.String(), nullable=False),
+        sa.Column("action", sa.String(), nullable=False),
+        sa.Column("path", sa.String(), nullable=False),
+        sa.Column("detail", sa.String(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_audit_log")),
     )

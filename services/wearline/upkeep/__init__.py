@@ -1,0 +1,1 @@
+"""Looks after the stored data: summaries, thinning, backups and checks."""

@@ -1,0 +1,65 @@
+"""The opt-in policy for old readings: of each hour, the lowest, the median and the highest stay."""
+
+import json
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import delete, select, update
+
+from wearline.store.backend import Backend
+from wearline.store.readings import Series
+from wearline.store.series import RUNNING
+from wearline.store.tables.facts import Fact
+from wearline.store.tables.intake import SeriesRow
+from wearline.times import DAY_US, to_micros
+
+_HOUR_US = DAY_US // 24
+_READINGS_PER_STEP = 200_000
+_JOURNAL = "thinning"
+
+
+def thin_some(backend: Backend, after_days: float) -> bool:
+    """Thins one stretch of one series; false if none is due."""
+    with backend.state.read() as session:
+        unfinished = session.get(Fact, _JOURNAL)
+        cut_off = int(to_micros(backend.clock()) - after_days * DAY_US) // DAY_US * DAY_US
+        # Every switch between running and standstill counts, so that series is left whole.
+        due = (SeriesRow.first_time < cut_off, SeriesRow.thinned_to < cut_off, SeriesRow.parameter != RUNNING)
+        series = session.scalar(select(SeriesRow).where(*due).limit(1))
+    if unfinished:
+        _replace(backend, unfinished.value)
+    elif series:
+        _thin(backend, series.asset_id, series.parameter, series.thinned_to, cut_off)
+    return bool(unfinished or series)
+
+
+def _thin(backend: Backend, asset: str, parameter: str, start: int, end: int) -> None:
+    found = backend.readings.read(asset, parameter, start, end, _READINGS_PER_STEP)
+    if len(found.times) == _READINGS_PER_STEP:
+        last = int(found.times[-1])
+        end = last // _HOUR_US * _HOUR_US if last - found.times[0] > _HOUR_US else last + 1
+        found = Series(found.times[found.times < end], found.values[found.times < end])
+    kept = _keepers(found)
+    readings = None if len(kept) == len(found.times) else [found.times[kept].tolist(), found.values[kept].tolist()]
+    # InfluxDB deletes only whole ranges. What stays is written down first, so a crash in between loses nothing.
+    journal = json.dumps([asset, parameter, start, end, readings])
+    with backend.state.write() as session:
+        session.add(Fact(name=_JOURNAL, value=journal))
+    _replace(backend, journal)
+
+
+def _replace(backend: Backend, journal: str) -> None:
+    asset, parameter, start, end, readings = json.loads(journal)
+    if readings:
+        backend.readings.remove(asset, parameter, start, end)
+        backend.readings.write([(asset, parameter, time, value) for time, value in zip(*readings, strict=True)])
+    with backend.state.write() as session:
+        session.execute(update(SeriesRow).filter_by(asset_id=asset, parameter=parameter).values(thinned_to=end))
+        session.execute(delete(Fact).filter_by(name=_JOURNAL))
+
+
+def _keepers(series: Series) -> NDArray[np.intp]:
+    hours = series.times // _HOUR_US
+    order = np.lexsort((series.values, hours))
+    _, firsts, counts = np.unique(hours, return_index=True, return_counts=True)
+    return np.unique(order[np.concatenate([firsts, firsts + counts // 2, firsts + counts - 1])])
