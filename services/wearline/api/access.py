@@ -1,14 +1,18 @@
 """Who is calling, and whether they may. Every route takes one of the four roles below as a parameter."""
 
 import hmac
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, TypeVar
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from wearline.api.attempts import Attempts
 from wearline.store import tokens
 from wearline.store.backend import Backend
 from wearline.store.tokens import Role, User
+
+Result = TypeVar("Result")
 
 COOKIE = "wearline_session"
 _bearer = HTTPBearer(auto_error=False)
@@ -23,12 +27,23 @@ def csrf_token(cookie: str) -> str:
     return tokens.digest(f"csrf:{cookie}")
 
 
+def attempt(request: Request, token: str, check: Callable[[str], Result | None]) -> Result | None:
+    """Checks a token, unless its sender has been guessing."""
+    attempts: Attempts = request.app.state.attempts
+    address, now = request.client.host if request.client else "", backend_of(request).clock()
+    attempts.allow(address, now)
+    result = check(token)
+    if result is None:
+        attempts.failed(address, token, now)
+    return result
+
+
 def _caller(request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]) -> User:
     """By token; or, from the console's own pages, by cookie."""
     backend, cookie, user = backend_of(request), request.cookies.get(COOKIE), None
     with backend.state.read() as session:
         if bearer:
-            user = tokens.user_of_token(session, bearer.credentials)
+            user = attempt(request, bearer.credentials, lambda token: tokens.user_of_token(session, token))
         elif cookie:
             user = tokens.user_of_cookie(session, cookie, backend.clock())
     if user is None:
@@ -45,9 +60,10 @@ class Needs:
     def __init__(self, role: Role) -> None:
         self.role = role
 
-    def __call__(self, user: Annotated[User, Depends(_caller)]) -> User:
+    def __call__(self, request: Request, user: Annotated[User, Depends(_caller)]) -> User:
         if not user.may(self.role):
             raise HTTPException(403, f"This needs the role {self.role}; yours is {user.role}. Ask an admin.")
+        request.state.changes = self.role != "viewer"  # for the audit log
         return user
 
 

@@ -28,7 +28,7 @@ def run_demo(port: int | None, token: str | None) -> None:
         with running(settings) as backend, Path(folder, "agent.log").open("wb") as log:
             simulator = set_up_plant(backend, backend.clock().replace(microsecond=0))
             config = Path(folder, "agent.toml")
-            config.write_text(agent_config(str(backend.settings.mqtt), simulator), "utf-8")
+            config.write_text(agent_config(f"mqtt://127.0.0.1:{settings.mqtt_port}", simulator), "utf-8")
             agent = start_child([sys.executable, "-P", "-m", "wearline_edge", "--config", str(config)], stderr=log)
             print("The demo is running on a simulated plant. Ctrl-C stops it. Open the console:\n")
             print(f"    {settings.console_url}/signin?token={token}\n", flush=True)

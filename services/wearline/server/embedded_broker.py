@@ -2,65 +2,115 @@
 
 import json
 import logging
+import secrets
 import shutil
 import subprocess
 import sysconfig
 import threading
 import time
+from typing import Any
+from urllib.parse import urlencode
 
 from wearline.errors import InputError, Unavailable
 from wearline.server.child import listen, start_child, stop_child
 from wearline.settings import Settings
+from wearline.store.agent_keys import EMBEDDED_USER, all_keys, hashed
+from wearline.store.database import Database
+from wearline_edge import wire
 
 log = logging.getLogger(__name__)
+
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 class EmbeddedBroker:
     def __init__(self, settings: Settings) -> None:
-        self._host, self._port = settings.mqtt_host, settings.mqtt_port
-        self._folder = settings.data.resolve() / "broker"
+        self._settings, self._folder = settings, settings.data.resolve() / "broker"
         self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._keep_running, name="broker", daemon=True)
-        self.url = f"mqtt://{'127.0.0.1' if self._host == '0.0.0.0' else self._host}:{self._port}"
+        self._thread: threading.Thread | None = None
+        password = secrets.token_hex(24)
+        self._password_hash = hashed(password)
+        host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.mqtt_host, settings.mqtt_host)
+        address = f"{EMBEDDED_USER}:{password}@{f'[{host}]' if ':' in host else host}:{settings.mqtt_port}"
+        self.url = (
+            f"mqtts://{address}?{urlencode({'pin': settings.tls_cert})}" if settings.tls_cert else f"mqtt://{address}"
+        )
 
-    def start(self) -> None:
+    def start(self, state: Database) -> None:
         self._wait_for_port()
-        self._folder.mkdir(parents=True, exist_ok=True)
-        config = {
-            "server_name": "wearline",
-            "listen": "127.0.0.1:-1",  # its own protocol, which nothing uses, on any free port
-            "max_payload": 8 * 2**20,
-            "jetstream": {"store_dir": str(self._folder)},
-            "mqtt": {"host": self._host, "port": self._port, "ack_wait": "30s", "max_ack_pending": 1000},
-        }
-        (self._folder / "nats.conf").write_text(json.dumps(config, indent=2, ensure_ascii=False), "utf-8")
-        self._program = shutil.which("nats-server", path=sysconfig.get_path("scripts")) or shutil.which("nats-server")
-        if self._program is None:
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        program = shutil.which("nats-server", path=sysconfig.get_path("scripts")) or shutil.which("nats-server")
+        if program is None:
             raise Unavailable("The embedded broker is not installed. Reinstall Wearline, or name one with --mqtt.")
+        self._thread = threading.Thread(target=self._keep_running, args=(program, state), daemon=True)
         self._thread.start()
 
     def stop(self) -> None:
         self._stop.set()
-        if self._thread.is_alive():
+        if self._thread:
             self._thread.join()
 
     def _wait_for_port(self) -> None:
         """After a crash, the last server's broker needs a moment to go."""
-        for _ in range(20):
+        address = (self._settings.mqtt_host, self._settings.mqtt_port, "--mqtt-port")
+        for _ in range(30):
             try:
-                return listen(self._host, self._port, "--mqtt-port").close()
+                return listen(*address).close()
             except InputError:
                 time.sleep(0.1)
-        return listen(self._host, self._port, "--mqtt-port").close()
+        return listen(*address).close()
 
-    def _keep_running(self) -> None:
-        log_file = self._folder / "nats.log"
+    def _keep_running(self, program: str, state: Database) -> None:
         while not self._stop.is_set():
-            with log_file.open("wb") as output:
-                command = [str(self._program), "--config", str(self._folder / "nats.conf")]
-                child = start_child(command, stdout=output, stderr=subprocess.STDOUT)
-            while child.poll() is None and not self._stop.wait(0.2):
-                pass
+            try:
+                self._run_once(program, state)
+            except (OSError, Unavailable) as error:
+                log.error("The embedded broker will be started again: %s", error)
+                self._stop.wait(1)
+
+    def _run_once(self, program: str, state: Database) -> None:
+        """Until it dies, or until an agent's key changes: a restart also ends a revoked agent's connection."""
+        config, config_file, log_file = self._config(state), self._folder / "nats.conf", self._folder / "nats.log"
+        config_file.write_text(json.dumps(config, indent=2, ensure_ascii=False), "utf-8")
+        with log_file.open("wb") as output:
+            child = start_child([program, "--config", str(config_file)], stdout=output, stderr=subprocess.STDOUT)
+        try:
+            while not self._stop.wait(0.5) and self._config(state) == config:
+                if child.poll() is not None:
+                    raise Unavailable(f"it ended; see {log_file}.")
+        finally:
             stop_child(child)
-            if not self._stop.wait(1):
-                log.error("The embedded broker ended, and is being started again. See %s.", log_file)
+
+    def _config(self, state: Database) -> dict[str, Any]:
+        settings = self._settings
+        mqtt: dict[str, Any] = {"host": settings.mqtt_host, "port": settings.mqtt_port}
+        mqtt |= {"ack_wait": "60s", "max_ack_pending": 5000}
+        if settings.tls_cert:
+            mqtt["tls"] = {"cert_file": str(settings.tls_cert), "key_file": str(settings.tls_key or settings.tls_cert)}
+        with state.read() as session:
+            keys = all_keys(session)
+            users = [_agent(key.name, key.password_hash) for key in keys if not key.revoked]
+        users.append({"user": EMBEDDED_USER, "password": self._password_hash})
+        if not keys and settings.mqtt_host in _LOOPBACK:
+            # Until the first key is made, programs on this machine need none.
+            users.append({"user": "wearline.guest"})
+            mqtt["no_auth_user"] = "wearline.guest"
+        return {
+            "server_name": "wearline",
+            "listen": "127.0.0.1:-1",  # its own protocol, on any free port; no user may use it
+            "max_payload": 8 * 2**20,
+            "jetstream": {"store_dir": str(self._folder)},
+            "mqtt": mqtt,
+            "authorization": {"users": [user | {"allowed_connection_types": ["MQTT"]} for user in users]},
+        }
+
+
+def _agent(name: str, password_hash: str) -> dict[str, Any]:
+    def subjects(*topics: str) -> dict[str, list[str]]:
+        return {"allow": [topic.replace("/", ".") for topic in topics]}
+
+    rights = {
+        "publish": subjects(wire.readings_topic(name), wire.status_topic(name)),
+        "subscribe": subjects(wire.ack_topic(name)),
+    }
+    return {"user": name, "password": password_hash, "permissions": rights}

@@ -1,6 +1,6 @@
 """Starts the server's parts in order, and stops them in reverse."""
 
-import logging
+import gc
 import signal
 import sys
 import threading
@@ -13,12 +13,14 @@ import uvicorn
 from wearline.errors import InputError
 from wearline.server.child import listen
 from wearline.server.embedded_broker import EmbeddedBroker
+from wearline.server.logs import set_up_logs
 from wearline.server.web import create_app
 from wearline.server.workers import SERVICES, Workers
 from wearline.settings import Settings
 from wearline.store.assets import put_asset
 from wearline.store.backend import Backend
 from wearline.store.tokens import ensure_first_token
+from wearline.upkeep.checks import check_certificate
 from wearline_edge.broker import Broker
 
 
@@ -28,7 +30,11 @@ def running(settings: Settings, roles: Sequence[str] = ()) -> Iterator[Backend]:
     if unknown := set(roles) - {"web", *SERVICES}:
         raise InputError(f"There is no role {min(unknown)!r}. Choose from: web, {', '.join(SERVICES)}.")
     services = [name for name in SERVICES if name in roles or not roles]
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    set_up_logs(settings.log_format)
+    if settings.tls_cert:
+        check_certificate(settings)
+    if settings.mqtt_shared and not settings.mqtt:
+        raise InputError("mqtt_shared needs a broker of your own: the embedded one has no shared subscriptions.")
     with ExitStack() as stack:
         socket = stack.enter_context(listen(settings.host, settings.port, "--port"))
         broker = None
@@ -40,13 +46,22 @@ def running(settings: Settings, roles: Sequence[str] = ()) -> Iterator[Backend]:
         backend = Backend.open(settings)
         stack.callback(backend.close)
         if broker and "ingest" in services:
-            broker.start()
+            broker.start(backend.state)
             stack.callback(broker.stop)
         _set_up(backend)
         workers = Workers(backend, services)
         stack.callback(workers.stop)
         app = create_app(backend, workers.ready)
-        web = uvicorn.Server(uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=2))
+        web = uvicorn.Server(
+            uvicorn.Config(
+                app,
+                log_config=None,
+                access_log=False,
+                timeout_graceful_shutdown=2,
+                ssl_certfile=settings.tls_cert,
+                ssl_keyfile=settings.tls_key,
+            )
+        )
         thread = threading.Thread(target=web.run, args=([socket],), name="web", daemon=True)
         thread.start()
         stack.callback(thread.join, 5)
@@ -55,6 +70,8 @@ def running(settings: Settings, roles: Sequence[str] = ()) -> Iterator[Backend]:
             if workers.ready():
                 break
             time.sleep(0.05)
+        gc.freeze()  # what is loaded by now stays, so each collection need not walk it again
+        gc.set_threshold(20_000)
         yield backend
 
 

@@ -9,29 +9,28 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, JSONResponse, RedirectResponse
 from fastapi.staticfiles import StaticFiles
-from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wearline import console
 from wearline.api import routes
+from wearline.api.attempts import Attempts
 from wearline.charts.document import plotly_script
 from wearline.console import pages
 from wearline.console.render import render
 from wearline.discovery import modules_of
 from wearline.errors import InputError, NotFound, Unavailable
+from wearline.server import health
+from wearline.server.middleware import Audit, Guard
 from wearline.store.backend import Backend
 from wearline_edge.errors import explain
 from wearline_models.errors import ModelError
-
-# Plotly sets inline styles. Scripts come from this server alone.
-_POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'"
 
 
 def create_app(backend: Backend, is_ready: Callable[[], bool] = lambda: True) -> FastAPI:
     # The interactive docs are off because they load their scripts from the internet.
     app = FastAPI(title="Wearline", version=version("wearline"), docs_url=None, redoc_url=None)
-    app.state.backend = backend
+    app.state.backend, app.state.is_ready, app.state.attempts = backend, is_ready, Attempts()
+    app.include_router(health.router)
     for module in modules_of(routes):
         app.include_router(module.router, prefix="/api/v1")
     for module in modules_of(pages):
@@ -43,14 +42,10 @@ def create_app(backend: Backend, is_ready: Callable[[], bool] = lambda: True) ->
     def plotly() -> Response:
         return FileResponse(plotly_script(), headers={"Cache-Control": "max-age=86400"})
 
-    @app.get("/healthz", tags=["Health"])
-    def health() -> Response:
-        """200 once the server is ready."""
-        return JSONResponse({"status": "ready"}) if is_ready() else JSONResponse({"status": "starting"}, 503)
-
-    for error in (InputError, ModelError, Unavailable, RequestValidationError, HTTPException):
+    for error in (InputError, ModelError, Unavailable, UnicodeError, RequestValidationError, HTTPException):
         app.add_exception_handler(error, _error_response)
-    app.add_middleware(_SecurityHeaders)
+    app.add_middleware(Audit, backend)
+    app.add_middleware(Guard)
     return app
 
 
@@ -60,26 +55,13 @@ def _error_response(request: Request, error: Exception) -> Response:
         status, message, headers = error.status_code, error.detail, error.headers
     elif isinstance(error, RequestValidationError):
         message = explain({**problem, "loc": problem["loc"][1:]} for problem in error.errors())
+    elif isinstance(error, UnicodeError):
+        message = "Some text here is not valid Unicode. Send it as UTF-8."
     elif isinstance(error, NotFound | Unavailable):
         status = 404 if isinstance(error, NotFound) else 503
-    if request.url.path.startswith("/api/") or request.method != "GET":
+    if request.url.path.startswith(("/api/", "/metrics")) or request.method != "GET":
         return JSONResponse({"detail": message.encode(errors="replace").decode()}, status, headers)
     if status == 401:
-        return RedirectResponse(f"/signin?{urlencode({'then': request.scope['raw_path']})}", 303)
+        wanted = b"?".join(filter(None, (request.scope["raw_path"], request.scope["query_string"])))
+        return RedirectResponse(f"/signin?{urlencode({'then': wanted})}", 303)
     return render(request, "error.html", status, message=message)
-
-
-class _SecurityHeaders:
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                headers = MutableHeaders(scope=message)
-                headers["Content-Security-Policy"] = _POLICY
-                headers["X-Content-Type-Options"] = "nosniff"
-                headers["Referrer-Policy"] = "same-origin"
-            await send(message)
-
-        await self._app(scope, receive, with_headers)

@@ -1,5 +1,6 @@
 """The commands that keep running: the server, the demo and the edge agent."""
 
+import logging
 import os
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,6 @@ from typing import Annotated
 import typer
 
 from wearline.cli.options import Data
-from wearline.cli.output import tell
 
 app = typer.Typer()
 
@@ -54,7 +54,8 @@ def serve(
     )
     stop = stop_signal()
     with running(settings, [name for names in role or () for name in names.split(",")]) as backend:
-        tell(f"Wearline is at {settings.console_url}. The broker is at {Broker.from_url(str(backend.settings.mqtt))}.")
+        broker = Broker.from_url(str(backend.settings.mqtt))
+        logging.getLogger("wearline").info("Wearline is at %s. The broker is at %s.", settings.console_url, broker)
         stop.wait()
 
 

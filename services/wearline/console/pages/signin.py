@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Form, Request, Response
+from fastapi import APIRouter, Form, HTTPException, Request, Response
 from fastapi.responses import RedirectResponse
 
-from wearline.api.access import COOKIE, Stores, Viewer
+from wearline.api.access import COOKIE, Stores, Viewer, attempt
 from wearline.console.render import render
 from wearline.store import tokens
 
@@ -17,17 +17,22 @@ def signin_page(request: Request, backend: Stores, token: str = "", then: str = 
     """With `token`, this is a link that opens the console signed in."""
     if token:
         return sign_in(request, backend, token, then)
-    return render(request, "signin.html", then=then, refused=False)
+    return render(request, "signin.html", then=then, refused=None)
 
 
 @router.post("/signin")
 def sign_in(
     request: Request, backend: Stores, token: Annotated[str, Form()] = "", then: Annotated[str, Form()] = "/"
 ) -> Response:
-    with backend.state.write() as session:
-        cookie = tokens.sign_in(session, token.strip(), backend.clock())
+    try:
+        with backend.state.write() as session:
+            cookie = attempt(request, token.strip(), lambda secret: tokens.sign_in(session, secret, backend.clock()))
+    except HTTPException as refusal:
+        return render(request, "signin.html", refusal.status_code, then=then, refused=refusal.detail)
     if cookie is None:
-        return render(request, "signin.html", 401, then=then, refused=True)
+        return render(
+            request, "signin.html", 401, then=then, refused="That token is not valid. Ask an admin for a new one."
+        )
     ours = then.startswith("/") and then[1:2] not in ("/", "\\") and then.isprintable()
     response = RedirectResponse(then if ours else "/", 303)
     secure = request.url.scheme == "https" or backend.settings.console_url.startswith("https:")

@@ -1,0 +1,131 @@
+"""A backup is a zip file of a data folder with SQLite stores, whichever stores the server uses."""
+
+import json
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from sqlalchemy import Table, delete, func, insert, select, text
+from sqlalchemy.orm import Session
+
+from wearline.discovery import modules_of
+from wearline.errors import InputError
+from wearline.settings import Settings
+from wearline.store import changes, tables
+from wearline.store.backend import Backend
+from wearline.store.series import record
+from wearline.store.tables.assets import AssetRow
+from wearline.store.tables.base import Base
+from wearline.store.tables.intake import SeriesRow
+
+FORMAT = 1
+_READINGS_PER_READ = 100_000
+# These describe the stores that they are in, and are made anew as the readings are copied.
+_NOT_COPIED = {"series", "summaries", "changes", "facts", "sign_ins"}
+# A restore must not bring back access that was taken away, nor erase who did what: these only gain rows.
+_ONLY_ADDED_TO = {"tokens": ("digest",), "agent_keys": ("name",), "audit_log": ("time", "user", "path")}
+
+
+def back_up(backend: Backend, target: Path) -> int:
+    """The state as of one moment, and every reading stored before it. Returns the number of readings."""
+    if target.exists():
+        raise InputError(f"{target} exists already. Choose another name.")
+    try:
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as name:
+            folder, partial = Path(name), Path(name, "partial.zip")
+            with closing(Backend.open(Settings(data=folder))) as copy:
+                _copy_state(backend, copy)
+                readings = _copy_readings(backend, copy)
+            with zipfile.ZipFile(partial, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                archive.writestr("backup.json", json.dumps({"format": FORMAT, "made": backend.clock().isoformat()}))
+                for file in folder.glob("*.db*"):
+                    archive.write(file, file.name)
+                for file in backend.settings.data.glob("kinds/*/*"):
+                    archive.write(file, file.relative_to(backend.settings.data))
+            partial.chmod(0o600)  # it holds the notices' addresses
+            partial.rename(target)
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror}.") from error
+    return readings
+
+
+def restore(backend: Backend, source: Path, *, replace: bool) -> int:
+    """The state becomes the backup's, in one transaction. Its readings are added to those that are there."""
+    with _opened(source, backend.settings.data) as saved:
+        with backend.state.read() as session:
+            if session.scalar(select(AssetRow.id).limit(1)) and not replace:
+                raise InputError("This server has assets. To put the backup's in their place, add --replace.")
+        for file in saved.settings.data.glob("kinds/*/*"):
+            own = backend.settings.data / file.relative_to(saved.settings.data)
+            own.parent.mkdir(parents=True, exist_ok=True)
+            own.write_bytes(file.read_bytes())
+        readings = _copy_readings(saved, backend)
+        _copy_state(saved, backend)
+    return readings
+
+
+@contextmanager
+def _opened(source: Path, scratch: Path) -> Iterator[Backend]:
+    """Opening runs the migrations, so a backup by an earlier version restores too."""
+    with tempfile.TemporaryDirectory(dir=scratch, prefix=".restore-") as folder:
+        try:
+            with zipfile.ZipFile(source) as archive:
+                if json.loads(archive.read("backup.json"))["format"] > FORMAT:
+                    raise InputError(f"{source} was made by a newer Wearline. Upgrade this one.")
+                archive.getinfo("state.db")
+                archive.extractall(folder)
+        except OSError as error:
+            raise InputError(f"Cannot read {source}: {error.strerror}.") from error
+        except (zipfile.BadZipFile, KeyError, ValueError, EOFError) as error:
+            raise InputError(f"{source} is not a Wearline backup, or is damaged. Nothing was changed.") from error
+        with closing(Backend.open(Settings(data=Path(folder)))) as saved:
+            yield saved
+
+
+def _copy_readings(source: Backend, target: Backend) -> int:
+    with source.state.read() as session:
+        extents = session.execute(
+            select(SeriesRow.asset_id, SeriesRow.parameter, SeriesRow.last_time, SeriesRow.agent)
+        ).all()
+    total = 0
+    for asset, parameter, last, agent in extents:
+        start = 0
+        while len((found := source.readings.read(asset, parameter, start, last + 1, _READINGS_PER_READ)).times):
+            times, values = found.times.tolist(), found.values.tolist()
+            record(
+                target, {agent: [(asset, parameter, time, value) for time, value in zip(times, values, strict=True)]}
+            )
+            start, total = times[-1] + 1, total + len(times)
+    return total
+
+
+def _copy_state(source: Backend, target: Backend) -> None:
+    modules_of(tables)
+    copied = [table for table in Base.metadata.sorted_tables if table.name not in _NOT_COPIED]
+    with source.state.snapshot() as reading, target.state.write() as writing:
+        for table in reversed(copied):
+            if table.name not in _ONLY_ADDED_TO:
+                writing.execute(delete(table))
+        for table in copied:
+            _copy_table(table, reading, writing)
+        for asset in writing.scalars(select(AssetRow.id)).all():
+            changes.mark_asset(writing, changes.SET_UP, asset)
+
+
+def _copy_table(table: Table, reading: Session, writing: Session) -> None:
+    identity = _ONLY_ADDED_TO.get(table.name)
+    present = {tuple(row) for row in writing.execute(select(*table.c[identity]))} if identity else set()
+    for part in reading.execute(select(table).order_by(*table.primary_key)).mappings().partitions(2000):
+        rows = [dict(row) for row in part]
+        if identity:
+            new = (row for row in rows if tuple(row[name] for name in identity) not in present)
+            rows = [{name: value for name, value in row.items() if name != "id"} for row in new]
+        if rows:
+            writing.execute(insert(table), rows)
+    counter = table.autoincrement_column
+    if counter is not None and not identity and writing.get_bind().dialect.name == "postgresql":
+        following = (writing.scalar(select(func.max(counter))) or 0) + 1
+        move = text("SELECT setval(pg_get_serial_sequence(:table, :column), :following, false)")
+        writing.execute(move, {"table": table.name, "column": counter.name, "following": following})
