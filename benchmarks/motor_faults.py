@@ -59,9 +59,8 @@ if DATA.exists():
         orders = orders_from_geometry(row.balls, row.ball_dia_in, row.pitch_dia_in)
         record = pd.read_csv(DATA / "cwru" / row.file).accel.to_numpy(), row.fs_hz, row.rpm, orders
         result = analyse_vibration(*record)
-        print(
-            f"{row.file:17}{row.fault:9}{result.fault or '-':7}{result.lines[0].score_db:4.0f}  {baseline(*record) or '-'}"
-        )
+        found = f"{result.fault or '-':7}{result.lines[0].score_db:4.0f}"
+        print(f"{row.file:17}{row.fault:9}{found}  {baseline(*record) or '-'}")
     shares, machine = {"healthy": [], "shorted": []}, machine_from_flags(None)
     for (condition, _), rows in pd.read_csv(DATA / "stator_short.csv").groupby(["condition", "repetition"]):
         result = describe_currents(analyse_currents(list(rows[["ia", "ib", "ic"]].to_numpy().T), 1000), machine)

@@ -3,8 +3,10 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from support.plant import add_asset, add_readings
+from support.plant import add_asset, add_readings, settle
 from wearline.diagnosis import deriving
+from wearline.diagnosis.worker import Diagnosis
+from wearline.store.findings import open_findings
 from wearline.store.summaries import summarise
 
 
@@ -100,3 +102,13 @@ def test_a_new_reading_costs_the_same_after_a_long_history(motor, monkeypatch):
         monkeypatch.setattr(motor.backend.readings, name, counted(getattr(motor.backend.readings, name)))
     motor.send(hours=0.01, current_a=[50], winding_c=[90], vibration_mm_s=[2])
     assert 0 < sum(rows) < 500
+
+
+def test_it_all_works_on_influxdb(influx_backend):
+    add_asset(influx_backend, "M-1", nameplate={"power_kw": 55, "mounting": "rigid"})
+    add_readings(influx_backend, "M-1", "current_a", [0, 50, 50, 50, 0])
+    add_readings(influx_backend, "M-1", "vibration_mm_s", [0, 5, 5, 5, 0])
+    settle(Diagnosis(influx_backend))
+    assert influx_backend.readings.read("M-1", "running_hours").values.tolist() == [0, 0, 24, 48, 72]
+    with influx_backend.state.read() as session:
+        assert [finding.code for finding in open_findings(session, "M-1")] == ["zone_d"]

@@ -152,7 +152,7 @@ def test_the_panels_forms_work_in_a_browser(server, page):
     form.locator("[name=file]").set_input_files(EXAMPLES / "outer_race.wav")
     for name, value in (("rpm", "1480"), ("orders", "3.585, 5.415"), ("scale", "10")):
         form.locator(f"[name={name}]").fill(value)
-    form.get_by_role("button").click()
+    form.locator("button").click()
     expect(form).to_contain_text("Bearing damage on the outer race")
     expect(form.locator(".facts")).to_contain_text("Vibration zoneB")
     expect(form.locator(".js-plotly-plot")).to_have_count(2)

@@ -77,7 +77,7 @@ def test_a_record_that_cannot_show_something_says_so():
     short = analyse_vibration(sound()[:4000], RATE, 60 * SHAFT, ORDERS)
     assert not short.lines
     assert "vibration_mm_s" not in short.features
-    assert "record of 0.61 s" in short.notes[-1]
+    assert "record of 0.5 s" in short.notes[-1]
     assert "clipped" in analyse_vibration(np.clip(sound(), -0.15, 0.15), RATE, None).notes[0]
     with pytest.raises(InputError, match="flat line"):
         analyse_vibration(np.ones(5000), RATE, 1500, ORDERS)
@@ -124,6 +124,17 @@ def test_tables_of_several_layouts_give_the_same_samples(layout, rate):
 def test_a_broken_file_is_refused_in_plain_words(content, words):
     with pytest.raises(InputError, match=words):
         parse_recording(content, "f", ReadOptions())
+
+
+def test_a_unit_in_the_heading_is_heeded():
+    def rms(heading, **settings):
+        text = "\n".join([heading, *map(str, np.sin(np.arange(5000)))])
+        recording = parse_recording(text.encode(), "f", ReadOptions())
+        return Accelerometer(**settings).analyse(recording, RATE, None).features["acceleration_g"]
+
+    assert rms("accel (m/s²)") == rms("accel", unit="m/s2") == pytest.approx(rms("accel [g]") / 9.80665)
+    with pytest.raises(InputError, match="velocity"):
+        rms("speed (mm/s)")
 
 
 def test_the_command_reads_one_channel_of_a_wav(tmp_path):

@@ -14,7 +14,7 @@ from wearline_edge.waveforms.bearing import FAULT_DB, Fault, Orders
 from wearline_edge.waveforms.spectrum import Floats
 
 SPEED_DOUBT = 0.03  # an induction motor's speed moves this much between no load and full load
-FEWEST_TURNS = 15  # of the shaft; with fewer, a fault's line cannot be told from the shaft's own harmonics
+FEWEST_TURNS = 10  # of the shaft; with fewer, a fault's line cannot be told from the shaft's own harmonics
 
 _FAULT_HEIGHT = 10 ** (FAULT_DB / 10)
 _SLIP = 0.02  # elements skid, so a fault's frequency is this far from the geometry's at most

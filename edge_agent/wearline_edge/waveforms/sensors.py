@@ -17,7 +17,7 @@ _PHASE = re.compile(r"(i|current)[_ ]?(l?[123]|[abcuvwrst])([_ ].*)?", re.IGNORE
 
 class Accelerometer(Strict):
     column: str | None = None
-    unit: Literal["g", "m/s2"] = "g"
+    unit: Literal["g", "m/s2"] | None = None  # without it, as the column's heading says, or g
     scale: float = Field(default=1, gt=0, lt=1e9)  # units for each 1 in the file
     orders: list[float] | None = None  # BPFO, BPFI, and perhaps BSF and FTF; or else the geometry:
     elements: int | None = None
@@ -43,7 +43,11 @@ class Accelerometer(Strict):
 
     def analyse(self, recording: Recording, rate: float | None, rpm: float | None) -> Vibration:
         (samples,) = recording.pick([self.column] if self.column else [])
-        in_g = samples * self.scale / (1 if self.unit == "g" else G)
+        heading = (self.column or next(iter(recording.channels))).casefold()
+        if self.unit is None and "mm/s" in heading:
+            raise InputError(f"{recording.source}: {heading!r} looks like a velocity. Give acceleration, in g or m/s².")
+        unit = self.unit or ("m/s2" if "m/s" in heading else "g")
+        in_g = samples * self.scale / (1 if unit == "g" else G)
         return analyse_vibration(in_g, recording.rate_or(rate), _checked(rpm), self.bearing())
 
 

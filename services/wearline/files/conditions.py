@@ -27,7 +27,7 @@ def read_conditions(table: Table, target: str, inputs: list[str]) -> tuple[NDArr
 
 def read_moment(text: str, flag: str, options: ReadOptions) -> int:
     """A flag's date, read as the file's dates are."""
-    (moment,) = read_dates([text], options, lambda _, problem: InputError(f"{flag}: {problem}"))
+    (moment,) = read_dates([text], None, options, lambda _: None, lambda _, problem: InputError(f"{flag}: {problem}"))
     if moment is None:
         raise InputError(f"{flag} needs a date, such as 2026-03-01.")
     return moment

@@ -1,5 +1,6 @@
 """A waveform in a WAV file, or in any table."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -20,15 +21,16 @@ def read_recording(path: Path, options: ReadOptions) -> Recording:
 def parse_recording(content: bytes, source: str, options: ReadOptions) -> Recording:
     if is_wav(content):
         return parse_wav(content, source)
-    try:
-        # The agent's own reader first: it is far quicker, and a file then means here what it means there.
-        return parse_plain_csv(content, source)
-    except InputError:
-        return _of_table(parse_table(content, source, options))
+    if options == ReadOptions():
+        # The agent's own reader first: it is quicker, takes files with no heading, and reads them as it would live.
+        with suppress(InputError):
+            return parse_plain_csv(content, source)
+    return _of_table(parse_table(content, source, options))
 
 
 def _of_table(table: Table) -> Recording:
-    columns = {name: table.numbers(i) for i, name in enumerate(table.headers) if table.is_numeric(i)}
+    numeric = [i for i in range(len(table.headers)) if table.number(table.texts(i)[0]) is not None]
+    columns = {table.headers[i]: table.numbers(i) for i in numeric}
     for name, values in columns.items():
         if np.isnan(values).any():
             raise table.error(int(np.isnan(values).argmax()), f"a sample of {name!r} is missing. Export it again.")

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 import typer
 
-from wearline import words
 from wearline.cli.options import AsJson, Plot, reads_tables
 from wearline.cli.output import print_json, print_table, tell
 from wearline.errors import InputError
@@ -36,7 +35,7 @@ def bearing(
     pitch_diameter: Annotated[float | None, typer.Option(help="In the same unit.")] = None,
     contact_angle: Annotated[float, typer.Option(help="In degrees.")] = 0,
     column: Annotated[str | None, typer.Option(metavar="NAME", help="The column, or a WAV channel from 1.")] = None,
-    unit: Annotated[str, typer.Option(help="g or m/s2.")] = "g",
+    unit: Annotated[str | None, typer.Option(help="g or m/s2. Default: as the heading says, or g.")] = None,
     scale: Annotated[float | None, typer.Option(help="Units for each 1 in the file; a WAV's full scale is 1.")] = None,
     power_kw: PowerKw = None,
     mounting: Mounting = None,
@@ -66,7 +65,7 @@ def bearing(
         raise InputError(f"{file} cannot show this bearing's faults. {vibration.notes[-1]}")
     if scale is None and file.suffix.lower() == ".wav":
         vibration.notes.append(
-            f"The WAV's full scale is taken as 1 {unit}. The levels need --scale; the fault does not."
+            f"The WAV's full scale is taken as 1 {unit or 'g'}. The levels need --scale; the fault does not."
         )
     _present(describe_vibration(vibration, machine), as_json, file, plot, lambda: vibration_charts(vibration))
 
@@ -134,7 +133,7 @@ def motor(
     from wearline.diagnosis.motor.machine import TABLES, machine_from_flags, machine_of
     from wearline.diagnosis.motor.report import describe_motor
     from wearline.files.table import read_table
-    from wearline.ingest.importing import import_table
+    from wearline.ingest.importing import summary, understand
     from wearline.kinds.spec import AssetSpec
     from wearline.settings import Settings
     from wearline.store.assets import put_asset
@@ -157,11 +156,12 @@ def motor(
         spec = AssetSpec(kind="motor", nameplate=given.plate.model_dump(exclude_none=True))
         with backend.state.write() as session:
             asset = put_asset(session, backend.kinds, owners[0] if owners else "motor", spec)
-        imported = import_table(backend, table, asset.id)
-        for reason, values in imported.reasons.items():
-            tell(f"Skipped {words.count(values, 'value')}. {reason}")
+        log = understand(backend, table, asset.id)
+        log.store(backend)
+        for skipped in summary(log.describe(), dry_run=True)[1:]:
+            tell(skipped)
         known = sorted({*motor_derived.INPUTS, *motor_findings.INPUTS})
-        if not set(known) & set(imported.parameters):
+        if not any(name in known for _, name, _ in log.values):
             raise InputError(f"{file} has no readings to judge. Name its columns from: {', '.join(known)}.")
         for method in (motor_derived, motor_findings):
             method.diagnose(backend, asset, 0)
