@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import fields
 
 from wearline.diagnosis.deriving import HOUR_US, Deriver
-from wearline.diagnosis.motor.checks import CHECKS, conclude, records_for, renewed_at
+from wearline.diagnosis.motor.checks import CHECKS, ZONE, conclude, records_for, renewed_at
 from wearline.diagnosis.motor.machine import machine_of
 from wearline.store.assets import Asset
 from wearline.store.backend import Backend
@@ -28,6 +28,8 @@ def diagnose(backend: Backend, asset: Asset, since: int) -> None:
     as_of: dict[str, int] = {}
     for check in CHECKS:
         own = [finding for finding in found if finding.method == check.method and finding.code in check.codes]
+        if check is ZONE and not (machine.borders or own):
+            continue  # most motors send only their velocity, and should cost no look at their history
         verdict, renewed = _verdict(own), renewed_at(check, repairs)
         is_news = any(stored.series[name].last_time >= since - HOUR_US for name in check.needs if stored.has(name))
         if records := (records_for(check, stored, renewed) if is_news else []):

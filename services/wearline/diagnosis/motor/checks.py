@@ -45,9 +45,10 @@ class Record(NamedTuple):
 _SCORES, _SHAKE = tuple(vibration.SCORES.values()), ("vibration_mm_s",)
 _WINDING = ("insulation_used_pct", "insulation_40c_mohm", "insulation_mohm", "polarisation_index")
 _RESISTANCE = ("insulation_mohm", "insulation_40c_mohm")
+ZONE = Check("vibration", ("zone_c", "zone_d"), vibration.zone, _SHAKE)
 CHECKS = (
     Check("bearing", tuple(vibration.SCORES), vibration.bearing, _SCORES, _SHAKE, _SHAKE),
-    Check("vibration", ("zone_c", "zone_d"), vibration.zone, _SHAKE),
+    ZONE,
     Check(
         "vibration",
         ("unbalance", "misalignment"),
