@@ -86,9 +86,10 @@ def refresh(backend: Backend, asset: str, parameter: str) -> None:
 
 def _stored(backend: Backend, asset: str, parameter: str, while_running: bool) -> tuple[Blocks, int]:
     """The blocks that still hold, and the time from which readings are not in them."""
-    query = select(SummaryRow, SeriesRow.late_from).filter_by(asset_id=asset, parameter=parameter)
+    same = (SeriesRow.asset_id == SummaryRow.asset_id) & (SeriesRow.parameter == SummaryRow.parameter)
+    query = select(SummaryRow, SeriesRow.late_from).join(SeriesRow, same)
     with backend.state.read() as session:
-        found = session.execute(query.where(SeriesRow.asset_id == asset, SeriesRow.parameter == parameter)).first()
+        found = session.execute(query.where(SummaryRow.asset_id == asset, SummaryRow.parameter == parameter)).first()
         if found is None:
             return np.empty(0, BLOCK), BEGINNING
         kept, running, until = _sound(*found)
