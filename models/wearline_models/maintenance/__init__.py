@@ -1,0 +1,1 @@
+"""When to do the work: the plan, intervals and spares."""

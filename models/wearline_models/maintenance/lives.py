@@ -1,0 +1,48 @@
+"""Lives that only the planner needs, and the test of whether a forecast is sharp enough to act on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from wearline_models.arrays import Floats
+from wearline_models.life import LifeDistribution
+from wearline_models.maintenance.problem import Job
+
+
+@dataclass(frozen=True)
+class Due(LifeDistribution):
+    """Work at a fixed interval: in order up to its day, and overdue after it."""
+
+    day: float
+
+    def survival(self, time: ArrayLike) -> Floats:
+        return np.asarray(np.less_equal(time, self.day), dtype=float)
+
+    def gamma_life(self, gamma: float) -> float:
+        return self.mean_life()
+
+    def mean_life(self) -> float:
+        return max(self.day, 0.0)
+
+
+@dataclass(frozen=True)
+class Unwatched(LifeDistribution):
+    """What is left of a life after days in which nobody saw whether it had ended."""
+
+    life: LifeDistribution
+    days: float
+
+    def survival(self, time: ArrayLike) -> Floats:
+        return self.life.survival(np.add(time, self.days))
+
+
+def too_wide(job: Job, gamma: float, period_days: float, inspection_cost: float, worn: float, just_seen: bool) -> bool:
+    """Whether to look again before renewing. `worn` is the share of the way from new to the limit."""
+    safe, likely = job.life.gamma_life(gamma), job.life.gamma_life(50)
+    if worn < 0.5 and likely > 1.5 * safe:
+        return True  # a young part's forecast is short for want of history, not for wear
+    if just_seen and safe < 2 * period_days:
+        return False  # another look would leave no time to act
+    at_stake = job.planned_cost * (likely - safe) / job.typical_life
+    return likely > 2 * safe and likely - safe > 4 * period_days and at_stake > inspection_cost

@@ -1,0 +1,80 @@
+"""Solves the programme with HiGHS: a small one outright, a large one in stages."""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, OptimizeResult, milp
+
+from wearline_models.maintenance.costs import Choice
+from wearline_models.maintenance.programme import Programme
+
+# In columns. Past the second, HiGHS alone spends all its time on cuts and ends some 20 % off.
+_SMALL, _LARGE = 600, 5000
+_NEAR_ENOUGH = 1e-4
+_INFEASIBLE = 2
+
+
+@dataclass(frozen=True)
+class Solution:
+    choices: list[Choice] | None  # one for each job; None if there is no plan, or none was found in time
+    bound: float  # no plan counts less
+
+
+def solve(programme: Programme, deadline: float) -> Solution:
+    """`deadline` is on the clock of time.monotonic."""
+    search, size = _Search(programme, deadline), len(programme.cost)
+    if size > _SMALL and not search.in_stages():
+        return Solution(None, 0.0)
+    if size <= _LARGE or search.best is None:
+        whole = search.run(gap=0 if size <= _SMALL else _NEAR_ENOUGH)
+        search.keep(whole)
+        search.bound = max(search.bound, whole.get("mip_dual_bound") or 0.0)
+    if search.best is None:
+        return Solution(None, search.bound)
+    return Solution([c for column, c in programme.choices.items() if search.best.x[column] > 0.5], search.bound)
+
+
+class _Search:
+    def __init__(self, programme: Programme, deadline: float) -> None:
+        self.best: OptimizeResult | None = None
+        self.bound = 0.0
+        self._cost, self._constraints, self._deadline = np.array(programme.cost), programme.constraints(), deadline
+        self._is_outage = np.isin(np.arange(len(self._cost)), programme.outages)
+
+    def in_stages(self) -> bool:
+        """False if there is no plan. The relaxation gives the bound, and the few outages that are worth a look."""
+        relaxed = self.run(whole=False)
+        if relaxed.status != 0:
+            return bool(relaxed.status != _INFEASIBLE)
+        self.bound, outage = relaxed.fun, self._is_outage
+        sure, likely = outage & (relaxed.x > 1 - 1e-6), ~outage | (relaxed.x > 1e-6)
+        # First settle the outages while jobs may still be split; then fit whole jobs into them.
+        settled = self.run(sure, likely, whole=outage, gap=0.001, share=0.7)
+        if settled.x is not None:
+            taken = outage & (settled.x > 0.5)
+            self.keep(self.run(taken, ~outage | taken, gap=0.0005, share=0.8))
+        if self.best is None:
+            self.keep(self.run(sure, likely, gap=0.002, share=0.7))
+        return True
+
+    def run(
+        self, low: ArrayLike = 0, high: ArrayLike = 1, *, whole: ArrayLike = True, gap: float = 0, share: float = 1
+    ) -> OptimizeResult:
+        """One call of HiGHS, with a `share` of the time that is left."""
+        seconds = share * (self._deadline - time.monotonic())
+        if seconds <= 0:
+            return OptimizeResult(x=None, status=1)
+        return milp(
+            self._cost,
+            constraints=self._constraints,
+            integrality=np.asarray(whole, dtype=int),
+            bounds=Bounds(np.asarray(low, dtype=float), np.asarray(high, dtype=float)),
+            options={"mip_rel_gap": gap, "time_limit": seconds},
+        )
+
+    def keep(self, result: OptimizeResult) -> None:
+        if result.x is not None and result.fun < (math.inf if self.best is None else self.best.fun):
+            self.best = result
