@@ -54,7 +54,7 @@ class PlanRow(Base):
     summary: Mapped[dict[str, Any]] = mapped_column(default=dict)
     made: Mapped[dt.datetime | None]
     seconds: Mapped[float] = mapped_column(default=0.0)  # that the last run took
-    claimed: Mapped[dt.datetime | None]  # when a worker last began a run
+    claimed: Mapped[dt.datetime | None]  # when a worker began the run that is under way
     # Counts of changes so far, and of those that the last run saw.
     edits: Mapped[int] = mapped_column(default=0)
     edits_seen: Mapped[int] = mapped_column(default=0)

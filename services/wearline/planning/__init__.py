@@ -1,0 +1,1 @@
+"""Turns forecasts into a schedule of work orders, and follows each order to its end."""

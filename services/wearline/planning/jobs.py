@@ -1,0 +1,101 @@
+"""From parts, open orders and stock to the jobs that the planner places."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from wearline.planning.parts import Part
+from wearline.planning.rules import Rules
+from wearline.store.tables.work import Spare, WorkOrder
+from wearline_models.maintenance.lives import Due, too_wide
+from wearline_models.maintenance.problem import Job, Problem
+
+CANCELLED_FOR = timedelta(days=14)
+_WEEK = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class Task:
+    part: Part
+    action: str
+    job: Job
+    order: WorkOrder | None  # the part's open one
+
+
+def tasks_of(
+    parts: Iterable[Part], orders: Mapping[str, WorkOrder], spares: Mapping[str, Spare], rules: Rules, now: datetime
+) -> list[Task]:
+    """Approved work, and whatever else may be worth doing within the plan's weeks."""
+    today, tasks = now.date(), []
+    weeks = rules.problem(today, (), float)
+    for part in parts:
+        order = orders.get(part.key)
+        if order and order.state != "proposed":
+            day = float(max((order.date - today).days, 0))
+            action, job = order.action, replace(job_for(part, order.action, day), fixed=day)
+        elif not is_held(part, rules, now) and (needed := _needed(part, rules, weeks.horizon, now)):
+            action, job = needed
+            job = replace(job, previous=weeks.period_of((order.date - today).days) if order else None)
+        else:
+            continue
+        tasks.append(Task(part, action, rules.placed(job, action), order))
+    return _with_deliveries(tasks, spares, rules, now)
+
+
+def problem_of(tasks: Sequence[Task], rules: Rules, now: datetime) -> Problem:
+    costs = {task.part.asset.id: task.part.outage_cost for task in tasks}
+    return rules.problem(now.date(), (task.job for task in tasks), costs.__getitem__)
+
+
+def job_for(part: Part, action: str, due: float) -> Job:
+    if action == "renew":
+        return part.renewal
+    cost, hours = part.spec.inspection_cost, part.spec.inspection_hours
+    return replace(part.renewal, life=Due(due), hours=hours, planned_cost=cost, failure_cost=cost, typical_life=30)
+
+
+def is_held(part: Part, rules: Rules, now: datetime) -> bool:
+    """Cancelled work stays away for a while, unless the part turns out much worse than was known then."""
+    cancelled = part.last_orders.get("cancelled")
+    if cancelled is None or cancelled.closed is None or now - cancelled.closed >= CANCELLED_FOR:
+        return False
+    known = (cancelled.safe_until - now.date()).days if cancelled.safe_until else math.inf
+    return part.life.gamma_life(rules.gamma) >= known - 7
+
+
+def _needed(part: Part, rules: Rules, horizon: float, now: datetime) -> tuple[str, Job] | None:
+    if part.basis == "too_few_readings" and part.seen:
+        due = max(part.spec.typical_life / 10, 7) - (now - part.seen) / timedelta(days=1)
+        return ("inspect", job_for(part, "inspect", due)) if due < horizon else None
+    renewal = part.renewal
+    if part.life.survival(horizon) > 0.9995:
+        return None
+    looked = part.last_orders.get("inspect")
+    just_seen = bool(looked and looked.closed and now - looked.closed < _WEEK)
+    if part.basis != "forecast" or not too_wide(
+        renewal, rules.gamma, 7, part.spec.inspection_cost, part.worn, just_seen
+    ):
+        return "renew", renewal
+    # Half the safe life, counted from the last sight of the part, leaves the other half in which to act.
+    unseen = (now - part.seen) / timedelta(days=1) if part.seen else 0.0
+    due = max((part.life.gamma_life(rules.gamma) - unseen) / 2, 7 * just_seen)
+    return ("inspect", job_for(part, "inspect", due)) if due < horizon else None
+
+
+def _with_deliveries(tasks: list[Task], spares: Mapping[str, Spare], rules: Rules, now: datetime) -> list[Task]:
+    """Stock goes to approved work and then to the most urgent; the next get what is on order; the rest wait."""
+    queues = defaultdict(list)
+    for task in tasks:
+        if task.action == "renew" and task.part.spec.spare in spares:
+            queues[task.part.spec.spare].append(task)
+    arrives = {}
+    for name, queue in queues.items():
+        spare = spares[name]
+        queue.sort(key=lambda task: (task.job.fixed is None, task.part.life.gamma_life(rules.gamma)))
+        for place, task in enumerate(queue[spare.stock :]):
+            lead_time = task.part.spec.lead_time_days if spare.lead_time_days is None else spare.lead_time_days
+            coming = spare.due if place < spare.on_order else None
+            arrives[task.job.name] = max((coming - now.date()).days, 1) if coming else lead_time
+    return [replace(task, job=replace(task.job, not_before=arrives.get(task.job.name, 0))) for task in tasks]

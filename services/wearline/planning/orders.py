@@ -1,0 +1,129 @@
+"""The life of a work order: proposed, approved, in progress, and done or cancelled."""
+
+from datetime import date, datetime, timedelta
+from typing import Any, Literal
+
+from sqlalchemy import Select, select, update
+from sqlalchemy.orm import Session
+
+from wearline.errors import InputError, NotFound
+from wearline.kinds import Kinds
+from wearline.planning.explain import calendar_day
+from wearline.planning.parts import Part, part_of, parts_of
+from wearline.planning.review import review
+from wearline.planning.rules import plan_edited, rules_of
+from wearline.store.assets import get_asset
+from wearline.store.database import upsert
+from wearline.store.episodes import Found, record_repair
+from wearline.store.failures import record_failure
+from wearline.store.series import series_of
+from wearline.store.tables.assets import AssetRow
+from wearline.store.tables.work import Spare, WorkOrder
+from wearline.store.work import OPEN, STATES, mark_work_changed
+
+Action = Literal["renew", "inspect"]
+_TIME_ZONES = timedelta(days=1)  # a planner's today may be the server's yesterday
+
+
+def orders_query(state: str = "", asset: str = "", site: str = "") -> Select[WorkOrder, AssetRow]:
+    """By date. Besides the five states, "open" and "closed" can be asked for."""
+    states = {"open": OPEN, "closed": ("done", "cancelled"), "": tuple(STATES)}.get(state, (state,))
+    if not set(states) <= set(STATES):
+        raise InputError(f"There is no state {state!r}. Choose one of: open, closed, {', '.join(STATES)}.")
+    query = select(WorkOrder, AssetRow).join(AssetRow).where(WorkOrder.state.in_(states))
+    for column, wanted in ((AssetRow.id, asset), (AssetRow.site, site)):
+        if wanted:
+            query = query.where(column == wanted)
+    return query.order_by(WorkOrder.date, WorkOrder.id)
+
+
+def describe_order(order: WorkOrder, asset: AssetRow) -> dict[str, Any]:
+    names = (
+        "title part action state date safe_until failure_chance hours skill planned_cost default_costs "
+        "why delay late unsafe approved approved_by closed closed_by found note"
+    )
+    return {"id": order.id, "asset": asset.id, "site": asset.site} | {n: getattr(order, n) for n in names.split()}
+
+
+def get_order(session: Session, number: int) -> WorkOrder:
+    order = session.get(WorkOrder, number)
+    if order is None:
+        raise NotFound(f"There is no work order {number}. A proposed one is withdrawn once it is no longer needed.")
+    return order
+
+
+def find_part(session: Session, kinds: Kinds, now: datetime, asset_id: str, name: str) -> Part | None:
+    return next((part for part in parts_of(session, kinds, now, [asset_id]) if part.name == name), None)
+
+
+def add_order(session: Session, kinds: Kinds, now: datetime, asset_id: str, part: str, action: Action) -> WorkOrder:
+    """For work that the plan has not proposed. It is to be approved in the same transaction."""
+    get_asset(session, kinds, asset_id)
+    known = [known.name for known in parts_of(session, kinds, now, [asset_id])]
+    if part not in known:
+        raise InputError(f"{asset_id} has no part {part!r}. Add it first. It has: {', '.join(known) or 'none'}.")
+    key = f"{asset_id}/{part}"
+    values = {"asset_id": asset_id, "part": part, "action": action, "state": "proposed", "open_key": key}
+    added = upsert(session, WorkOrder).values(**values, date=now.date(), updated=now).on_conflict_do_nothing()
+    number = session.scalar(added.returning(WorkOrder.id))
+    if number is None:
+        number = session.scalar(select(WorkOrder.id).filter_by(open_key=key))
+        raise InputError(f"Work order {number} is already open for this part. Move it, or cancel it first.")
+    return get_order(session, number)
+
+
+def approve(session: Session, kinds: Kinds, now: datetime, order: WorkOrder, day: date | None, by: str) -> None:
+    """Fixes the date, so that later plans work around it. Approving again for another date moves the order."""
+    if day and day < (now - _TIME_ZONES).date():
+        raise InputError(f"date: {calendar_day(day)} has passed. Choose today or a later day.")
+    day = day or max(order.date, now.date())
+    why = order.why if day == order.date and order.why else f"{by} chose this date."
+    values = {"date": day, "why": why, "late": None, "unsafe": None, "approved": now, "approved_by": by}
+    _change(session, order, ("proposed", "approved"), "approved", now, **values)
+    if part := find_part(session, kinds, now, order.asset_id, order.part):
+        for name, value in review(order, part, rules_of(session), now).items():
+            setattr(order, name, value)
+
+
+def release(session: Session, now: datetime, order: WorkOrder) -> None:
+    """Gives the date back to the planner."""
+    _change(session, order, ("approved",), "proposed", now, approved=None, approved_by=None, unsafe=None)
+
+
+def start(session: Session, now: datetime, order: WorkOrder) -> None:
+    _change(session, order, ("approved",), "in_progress", now, date=now.date(), unsafe=None)
+
+
+def cancel(session: Session, now: datetime, order: WorkOrder, note: str, by: str) -> None:
+    _change(session, order, OPEN, "cancelled", now, open_key=None, unsafe=None, closed=now, closed_by=by, note=note)
+
+
+def close(
+    session: Session, kinds: Kinds, now: datetime, order: WorkOrder, *, time: datetime, found: Found, note: str, by: str
+) -> None:
+    """A renewal ends the part's episode, from which the fleet then learns, and takes its spare from stock."""
+    values = {"open_key": None, "unsafe": None, "closed": time, "closed_by": by, "found": found, "note": note}
+    _change(session, order, ("approved", "in_progress"), "done", now, date=time.date(), **values)
+    if order.action != "renew":
+        return
+    asset, remark = get_asset(session, kinds, order.asset_id), f"Work order {order.id}. {note}".strip()
+    for name in series_of(session, asset.id):
+        if (parameter := asset.parameters.get(name)) and part_of(asset, name) == order.part:
+            record_repair(session, asset, name, time, found=found if parameter.ends_life else None, note=remark, by=by)
+    if found == "failed":
+        record_failure(session, asset.id, time, element=order.part, note=remark, by=by)
+    if part := find_part(session, kinds, now, asset.id, order.part):
+        taken = update(Spare).where(Spare.name == part.spec.spare, Spare.stock > 0).values(stock=Spare.stock - 1)
+        session.execute(taken)
+
+
+def _change(session: Session, order: WorkOrder, was: tuple[str, ...], state: str, now: datetime, **values: Any) -> None:
+    """Conditional, so that of two people who close an order at once only one takes a spare."""
+    changed = update(WorkOrder).where(WorkOrder.id == order.id, WorkOrder.state.in_(was))
+    changed = changed.values(state=state, updated=now, revision=WorkOrder.revision + 1, **values)
+    if session.scalar(changed.returning(WorkOrder.id)) is None:
+        needs = " or ".join(STATES[name].lower() for name in was)
+        raise InputError(f"Work order {order.id} is {STATES[order.state].lower()}. For this it must be {needs}.")
+    session.refresh(order)
+    mark_work_changed(session, order.asset_id)
+    plan_edited(session)

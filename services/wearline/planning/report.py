@@ -1,0 +1,43 @@
+"""A plan as the command line and the API give it."""
+
+from typing import Any
+
+from wearline import words
+from wearline.planning.explain import When, delay_of, reason_for
+from wearline.store.forecasts import finite
+from wearline_models.maintenance.problem import Problem
+
+
+def day_number(day: float) -> str:
+    return f"day {words.number(day)}"
+
+
+def solve_and_describe(problem: Problem, seconds: float = 22, when: When = day_number) -> dict[str, Any]:
+    """A job that is left out has the period None, and the day that would suit it best."""
+    from wearline_models.maintenance.plan import make_plan  # loads the solver, which is slow to import
+
+    plan, jobs = make_plan(problem, seconds), {}
+    for job in problem.jobs:
+        choice = plan.choices[job.name]
+        reason, delay = reason_for(plan.bookings, job, choice, when), delay_of(job, choice.day, problem.gamma)
+        jobs[job.name] = {
+            "period": choice.period,
+            "day": choice.day,
+            "expected_cost": choice.cost,
+            "safe_days": finite(job.life.gamma_life(problem.gamma)),
+            "failure_chance": delay.chance,
+            "late": choice.lateness > 0,
+            "binding": list(reason.binding),
+            "why": reason.why,
+            "delay": {"failure_chance": delay.later_chance, "extra_cost": delay.extra_cost, "summary": delay.sentence},
+        }
+    load = zip(problem.edges, plan.bookings.hours, problem.crew_hours, strict=False)
+    return {
+        "cost": plan.cost,
+        "outage_cost": plan.bookings.outage_costs(),
+        "spend": round(plan.bookings.spent, 6),
+        "gap": plan.gap,
+        "late": [name for name, job in jobs.items() if job["late"]],
+        "jobs": jobs,
+        "periods": [{"day": day, "hours": round(used, 6), "crew_hours": finite(has)} for day, used, has in load],
+    }

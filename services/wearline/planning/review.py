@@ -1,0 +1,67 @@
+"""Holds each approved date against the newest forecast."""
+
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import update
+
+from wearline.planning.explain import calendar_day, delay_of, percent
+from wearline.planning.jobs import job_for
+from wearline.planning.parts import Part
+from wearline.planning.rules import Rules, date_after
+from wearline.store.backend import Backend
+from wearline.store.tables.work import WorkOrder
+from wearline.store.work import mark_work_changed
+
+_MARGIN = timedelta(days=2)  # an unsafe date must be this far inside the life again, so that its alert cannot flap
+
+
+def facts_of(part: Part, action: str, day: float, rules: Rules, now: datetime) -> dict[str, Any]:
+    """The fields of an order that follow from its part and its day."""
+    job, delay = job_for(part, action, day), delay_of(part.renewal, day, rules.gamma)
+    safe, risk = date_after(now.date(), part.life.gamma_life(rules.gamma)), delay.sentence
+    if action == "inspect":
+        risk = f"With a week's delay, the chance that it fails before the inspection is {percent(delay.later_chance)}."
+    return {
+        "hours": job.hours,
+        "skill": job.skill,
+        "planned_cost": job.planned_cost,
+        "default_costs": part.default_costs,
+        "safe_until": safe,
+        "failure_chance": round(delay.chance, 4),
+        "delay": risk if safe else "",
+    }
+
+
+def review(order: WorkOrder, part: Part, rules: Rules, now: datetime) -> dict[str, Any]:
+    today = now.date()
+    facts = facts_of(part, order.action, max((order.date - today).days, 0), rules, now)
+    safe, overdue = facts["safe_until"], order.date < today
+    # Work approved for the day itself could not have been sooner.
+    at_once = order.approved is not None and order.date == today == order.approved.date()
+    if order.state != "approved" or safe is None or at_once:
+        return facts | {"unsafe": None}
+    spent = part.life.gamma_life(rules.gamma) == 0
+    if not spent and max(order.date, today) <= safe - (_MARGIN if order.unsafe else timedelta()):
+        return facts | {"unsafe": None}
+    lead = f"Work order {order.id} ({order.title.lower()}) is approved for {calendar_day(order.date)}"
+    if spent:
+        problem = "is still not done, and" if overdue else "but"
+        return facts | {"unsafe": f"{lead}, {problem} the part's safe date has passed. Do it now."}
+    if order.date <= safe:
+        return facts | {"unsafe": order.unsafe}
+    life = "falls due on" if part.basis == "interval" else f"is {rules.gamma:g} % sure to last only until"
+    return facts | {"unsafe": f"{lead}, but the part {life} {calendar_day(safe)}. Bring it forward."}
+
+
+def save_reviews(backend: Backend, orders: Iterable[tuple[WorkOrder, Part]], rules: Rules, now: datetime) -> None:
+    reviewed = [(order, review(order, part, rules, now)) for order, part in orders]
+    changed = [(o, facts) for o, facts in reviewed if any(getattr(o, name) != value for name, value in facts.items())]
+    if not changed:
+        return
+    with backend.state.write() as session:
+        for order, facts in changed:
+            session.execute(update(WorkOrder).filter_by(id=order.id, revision=order.revision).values(facts))
+            if facts["unsafe"] != order.unsafe:
+                mark_work_changed(session, order.asset_id)

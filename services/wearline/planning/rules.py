@@ -1,0 +1,162 @@
+"""The live plan's rules: crew, outages, blackouts, redundancy and budget."""
+
+import functools
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import date, timedelta
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from wearline.errors import InputError
+from wearline.files.plan import Gamma, Hours, Money
+from wearline.names import Name
+from wearline.store.database import upsert
+from wearline.store.tables.assets import AssetRow
+from wearline.store.tables.work import PlanRow
+from wearline_edge.tomlfile import Strict
+from wearline_models.maintenance.problem import Job, Outage, Problem, Span, open_days
+
+NO_OUTAGE = ""
+
+Date = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
+_Assets = Annotated[list[Name], Field(min_length=1, max_length=5000)]
+
+
+class Skill(Strict):
+    name: Name
+    hours: Hours  # a week
+
+
+class SharedOutage(Strict):
+    name: Name
+    cost: Money
+    assets: _Assets
+
+
+class Dates(Strict):
+    first: Date
+    last: Date
+    outage: Name | None = None  # all work, without it
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.last < self.first:
+            raise ValueError("the last day lies before the first")
+        return self
+
+
+class Redundant(Strict):
+    assets: _Assets
+
+
+class Rules(Strict):
+    gamma: Gamma = 90
+    weeks: int = Field(default=26, ge=2, le=104)
+    crew_hours: Hours | None = None  # a week; no limit without it
+    budget: Money | None = None  # for the work and outages of all the weeks
+    skills: list[Skill] = Field(default=[], max_length=100)
+    outages: list[SharedOutage] = Field(default=[], max_length=5000)
+    windows: list[Dates] = Field(default=[], max_length=2000)
+    blackouts: list[Dates] = Field(default=[], max_length=2000)
+    redundant: list[Redundant] = Field(default=[], max_length=5000)
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        names = [outage.name for outage in self.outages]
+        members = [asset for outage in self.outages for asset in outage.assets]
+        for what, listed in (("outages", names), ("outages", members), ("skills", [s.name for s in self.skills])):
+            if len(set(listed)) < len(listed):
+                twice = next(name for name in listed if listed.count(name) > 1)
+                raise ValueError(f"{what}: {twice!r} is listed twice. Keep one")
+        for dates in self.windows + self.blackouts:
+            if dates.outage and dates.outage not in names:
+                raise ValueError(f"there is no shared outage {dates.outage!r}. Add it, or leave the name out")
+        return self
+
+    def week_edges(self, today: date) -> tuple[float, ...]:
+        """Days from today to each Monday. The first week is what is left of this one."""
+        return (0.0, *(7.0 * week - today.weekday() for week in range(1, self.weeks + 1)))
+
+    def problem(self, today: date, jobs: Iterable[Job], outage_cost: Callable[[str], float]) -> Problem:
+        """Each job must be `placed`. `outage_cost` prices the outage of one machine alone."""
+        jobs, alone = tuple(jobs), self.open_days(today, "/")
+        outages = {outage.name: Outage(outage.cost, self.open_days(today, outage.name)) for outage in self.outages}
+        outages[NO_OUTAGE] = Outage(0, self.open_days(today, NO_OUTAGE))
+        outages |= {job.outage: Outage(outage_cost(job.machine), alone) for job in jobs if job.outage not in outages}
+        skills = {skill.name: self.weekly(today, skill.hours) for skill in self.skills}
+        crew, groups = self.weekly(today, self.crew_hours), tuple(frozenset(group.assets) for group in self.redundant)
+        return Problem(jobs, self.week_edges(today), 7, crew, outages, skills, groups, self.budget, self.gamma)
+
+    def weekly(self, today: date, hours: float | None) -> tuple[float, ...]:
+        """Of this week's hours, only those of the working days that are left count."""
+        left = max(5 - today.weekday(), 0) / 5
+        return (math.inf,) * self.weeks if hours is None else (hours * left, *(hours,) * (self.weeks - 1))
+
+    def open_days(self, today: date, outage: str) -> tuple[float | None, ...]:
+        return self._open_days(today, self.week_edges(today), outage)
+
+    def permits(self, outage: str, day: date) -> bool:
+        return self._open_days(day, (0, 1), outage) != (None,)
+
+    def _open_days(self, today: date, edges: tuple[float, ...], outage: str) -> tuple[float | None, ...]:
+        """Weekends are closed, unless a window opens them."""
+
+        def spans(listed: list[Dates], name: str | None) -> list[Span]:
+            return [((d.first - today).days, (d.last - today).days + 1) for d in listed if d.outage == name]
+
+        windows = [] if outage == NO_OUTAGE else spans(self.windows, outage) or spans(self.windows, None)
+        weekends = [(monday - 2, monday) for monday in self.week_edges(today)[1:] if not windows]
+        return open_days(edges, windows, spans(self.blackouts, None) + spans(self.blackouts, outage) + weekends)
+
+    def placed(self, job: Job, action: str) -> Job:
+        """The job with its outage. An inspection needs none, and leaves its machine running."""
+        return replace(job, outage=self.outage_of(job.machine, action), machine=job.machine * (action == "renew"))
+
+    def outage_of(self, asset_id: str, action: str) -> str:
+        if action == "inspect":
+            return NO_OUTAGE
+        # No name holds a slash, so a machine's own outage cannot be taken for a shared one.
+        return self._shared.get(asset_id, f"/{asset_id}")
+
+    @functools.cached_property
+    def _shared(self) -> dict[str, str]:
+        return {asset: outage.name for outage in self.outages for asset in outage.assets}
+
+
+def date_after(today: date, days: float) -> date | None:
+    """None for "never", and for a date too far off to mean anything."""
+    return today + timedelta(days=math.floor(days)) if days < 200 * 365 else None
+
+
+def plan_row(session: Session) -> PlanRow:
+    """Blank, and not stored, until the first change."""
+    blank = PlanRow(rules={}, summary={}, seconds=0.0, edits=0, edits_seen=0, stale=False)
+    return session.get(PlanRow, 1) or blank
+
+
+def change_plan_row(session: Session, *only_if: object, **values: object) -> bool:
+    session.execute(upsert(session, PlanRow).values(id=1).on_conflict_do_nothing())
+    changed = update(PlanRow).where(*only_if).values(**values).returning(PlanRow.id)  # type: ignore[arg-type]
+    return session.scalar(changed) is not None
+
+
+def plan_edited(session: Session) -> None:
+    """A person has changed something that the plan rests on, so it is made again promptly."""
+    change_plan_row(session, edits=PlanRow.edits + 1)
+
+
+def rules_of(session: Session) -> Rules:
+    return Rules.model_validate(plan_row(session).rules)
+
+
+def set_rules(session: Session, rules: Rules) -> None:
+    named = {asset for outage in rules.outages for asset in outage.assets}
+    named |= {asset for group in rules.redundant for asset in group.assets}
+    if unknown := sorted(named - set(session.scalars(select(AssetRow.id)))):
+        raise InputError(f"There is no asset {unknown[0]!r}. Check the name, or add the asset first.")
+    change_plan_row(session, rules=rules.model_dump(mode="json", exclude_unset=True))
+    plan_edited(session)

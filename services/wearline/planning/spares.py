@@ -1,0 +1,85 @@
+"""Stock against forecast demand: how many spares to hold, and by when to order."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+from sqlalchemy.orm import Session
+
+from wearline.kinds import Kinds
+from wearline.planning.live import open_orders, spares_by_name
+from wearline.planning.parts import Part, parts_of
+from wearline.planning.rules import Date, plan_edited
+from wearline.store.tables.work import Spare, WorkOrder
+from wearline_edge.tomlfile import Strict
+from wearline_models.arrays import Floats
+from wearline_models.maintenance.spares import stock_for_units
+
+_LOOK_AHEAD_DAYS = 365  # for the order-by date
+
+
+class Stock(Strict):
+    stock: int = Field(ge=0, le=10**6)
+    lead_time_days: float | None = Field(default=None, ge=0, le=1000, description="The parts' own, without it.")
+    on_order: int = Field(default=0, ge=0, le=10**6)
+    due: Date | None = Field(default=None, description="When what is on order arrives.")
+    probability: float = Field(default=0.9, ge=0.5, le=0.9999, description="With which stock is to cover demand.")
+
+
+def set_stock(session: Session, name: str, stock: Stock) -> None:
+    session.merge(Spare(name=name, **stock.model_dump()))
+    plan_edited(session)
+
+
+def spares_outlook(session: Session, kinds: Kinds, now: datetime) -> list[dict[str, Any]]:
+    """Each spare that is in stock or that a part uses; the one to order first comes first."""
+    users, orders, spares = defaultdict(list), open_orders(session), spares_by_name(session)
+    for part in parts_of(session, kinds, now):
+        if part.spec.spare:
+            users[part.spec.spare].append(part)
+    items = [_outlook(name, spares.get(name), users[name], orders, now.date()) for name in {*users, *spares}]
+    return sorted(items, key=lambda item: (item["order_by"] or date.max, item["name"]))
+
+
+def _outlook(
+    name: str, spare: Spare | None, parts: list[Part], orders: Mapping[str, WorkOrder], today: date
+) -> dict[str, Any]:
+    stock = Stock.model_validate(spare, from_attributes=True) if spare else Stock(stock=0)
+    lead_time = stock.lead_time_days
+    if lead_time is None:
+        lead_time = max((part.spec.lead_time_days for part in parts), default=0)
+    # Column i: the chance that each renewal comes before an order placed in i days would arrive.
+    arrival = math.ceil(lead_time) + np.arange(_LOOK_AHEAD_DAYS + 1)
+    renewals = [row for part in parts for row in _renewals(part, orders.get(part.key), arrival, today)]
+    chances = np.reshape(renewals, (-1, len(arrival)))
+
+    def needed(days: int) -> int:
+        return stock_for_units(chances[:, days].tolist(), stock.probability)
+
+    have = stock.stock + stock.on_order
+    runs_short = bisect_left(range(len(arrival)), True, key=lambda days: needed(days) > have)
+    in_sight = runs_short < len(arrival)
+    return stock.model_dump() | {
+        "name": name,
+        "stock": stock.stock if spare else None,
+        "lead_time_days": lead_time,
+        "units": len(parts),
+        "mean_demand": float(chances[:, 0].sum()),
+        "needed": needed(0),
+        "order": needed(runs_short) - have if in_sight else 0,
+        "order_by": today + timedelta(days=runs_short) if in_sight else None,
+    }
+
+
+def _renewals(part: Part, order: WorkOrder | None, days: NDArray[np.int_], today: date) -> Iterator[Floats]:
+    """The chance of its renewal by each day, as planned or at failure; then its successors', a typical life apart."""
+    planned = (order.date - today).days if order and order.action == "renew" else math.inf
+    for earlier in np.arange(0, days[-1] + 1, max(part.spec.typical_life, 7)):
+        since = days - earlier
+        yield np.where(since >= planned, 1.0, 1 - part.life.survival(np.maximum(since, 0))) * (since >= 0)

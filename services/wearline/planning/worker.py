@@ -1,0 +1,82 @@
+"""Checks approved dates as soon as a forecast changes, and replans at a pace that the server can afford."""
+
+from datetime import datetime
+
+from sqlalchemy import select
+
+from wearline.errors import InputError
+from wearline.planning.live import replan
+from wearline.planning.parts import parts_of
+from wearline.planning.review import save_reviews
+from wearline.planning.rules import change_plan_row, plan_row, rules_of
+from wearline.store import changes
+from wearline.store.tables.work import PlanRow, WorkOrder
+from wearline.worker import Worker
+from wearline_models.errors import ModelError
+
+_SERVICE = "planning"
+_SHORTEST_REST_S = 3
+_REST_FACTOR = 20  # times the last run's length: changing forecasts get a twentieth of one core at most
+_GIVEN_UP_AFTER_S = 180  # a run that was claimed so long ago has died with its server
+
+
+class Review(Worker):
+    idle_s = 1.0
+
+    def step(self) -> bool:
+        backend, now = self.backend, self.backend.clock()
+        with backend.state.read() as session:
+            pending = changes.pending(session, _SERVICE, 500)
+            if not pending:
+                return False
+            changed = WorkOrder.asset_id.in_({change.asset for change in pending})
+            orders = {
+                o.open_key: o for o in session.scalars(select(WorkOrder).filter_by(state="approved").where(changed))
+            }
+            parts = parts_of(session, backend.kinds, now, {order.asset_id for order in orders.values()})
+            rules = rules_of(session)
+        save_reviews(backend, [(orders[part.key], part) for part in parts if part.key in orders], rules, now)
+        with backend.state.write() as session:
+            change_plan_row(session, stale=True)
+            changes.done(session, _SERVICE, pending)
+        return True
+
+
+class Planning(Worker):
+    idle_s = 0.5
+
+    def step(self) -> bool:
+        backend, now = self.backend, self.backend.clock()
+        with backend.state.read() as session:
+            plan = plan_row(session)
+        if not _is_due(plan, now):
+            return False
+        with backend.state.write() as session:
+            unclaimed = PlanRow.claimed == plan.claimed, PlanRow.made == plan.made
+            if not change_plan_row(session, *unclaimed, claimed=now, stale=False):
+                return False
+        outcome: dict[str, object] = {"stale": True}
+        try:
+            replan(backend)
+            outcome = {}
+        except (InputError, ModelError) as error:  # a user's own maintenance.toml, which may be mended at any time
+            summary = plan.summary | {"notes": [f"The plan is out of date. {error}"]}
+            outcome |= {"summary": summary, "made": now, "edits_seen": plan.edits}
+        finally:
+            with backend.state.write() as session:
+                change_plan_row(session, claimed=None, **outcome)
+        return True
+
+
+def _is_due(plan: PlanRow, now: datetime) -> bool:
+    if plan.claimed:
+        return abs(now - plan.claimed).total_seconds() > _GIVEN_UP_AFTER_S
+    if plan.made is None or plan.made.date() != now.date():
+        return True
+    rested = abs(now - plan.made).total_seconds()
+    if plan.edits != plan.edits_seen:  # someone is waiting for this one
+        return plan.seconds < 1 or rested >= 2 * plan.seconds
+    return plan.stale and rested >= max(_SHORTEST_REST_S, _REST_FACTOR * plan.seconds)
+
+
+WORKERS = [Review, Planning]
