@@ -117,6 +117,8 @@ def test_tables_of_several_layouts_give_the_same_samples(layout, rate):
     [
         (b"RIFF\0\0", "cannot be read as WAV"),
         (b"a\n1\noops\n3", "line 3"),
+        (b"a\n#REF!\n2\n3", "line 2"),
+        (b"a\n1\nNaN\n3", "line 3"),
         (b"t,a\n0,1\n1,1\n2,1\n3,1\n90,1", "not evenly spaced"),
         (b"sample,a\n0,1\n1,1\n0,1", "several records"),
     ],

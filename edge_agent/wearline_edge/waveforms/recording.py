@@ -51,8 +51,10 @@ class Recording:
     def pick(self, names: Sequence[str], most: int = 1) -> list[Floats]:
         """The named channels; without names all of them, if they are no more than `most`."""
         known = {name.casefold(): values[:MOST_SAMPLES] for name, values in self.channels.items()}
-        listed = ", ".join(list(self.channels)[:20]) or "none"
-        if not (1 <= len(names or known) <= most):
+        listed = ", ".join(list(self.channels)[:20])
+        if not known:
+            raise InputError(f"{self.source} has no column of samples.")
+        if len(names or known) > most:
             choice = "one" if most == 1 else f"up to {most}"
             raise InputError(f"{self.source} has the channels {listed}. Name {choice} of them.")
         if missing := [name for name in names if name.casefold() not in known]:
@@ -91,7 +93,9 @@ def parse_plain_csv(content: bytes, source: str) -> Recording:
         del lines[0]
     rows = lines[:MOST_SAMPLES] if delimiter == "," else [line.replace(",", ".") for line in lines[:MOST_SAMPLES]]
     try:
-        table = np.loadtxt(rows, delimiter=delimiter, ndmin=2, usecols=range(len(names)))
+        table = np.loadtxt(rows, delimiter=delimiter, comments=None, ndmin=2, usecols=range(len(names)))
     except ValueError as error:
         raise InputError(f"{source} must hold only numbers under its headings: {str(error).rstrip('.')}.") from error
+    if not np.isfinite(table).all():
+        raise InputError(f"{source}: sample {np.isfinite(table).all(axis=1).argmin() + 1} is not a number.")
     return Recording.of_columns(source, dict(zip(names, table.T, strict=True)))

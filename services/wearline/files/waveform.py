@@ -29,8 +29,11 @@ def parse_recording(content: bytes, source: str, options: ReadOptions) -> Record
 
 
 def _of_table(table: Table) -> Recording:
-    numeric = [i for i in range(len(table.headers)) if table.number(table.texts(i)[0]) is not None]
-    columns = {table.headers[i]: table.numbers(i) for i in numeric}
+    columns = {}
+    for column, (header, unit) in enumerate(zip(table.headers, table.units, strict=True)):
+        if any(table.number(cell) is not None for cell in table.texts(column)[:20]):
+            # The sensor looks for its unit in the heading, so one from a row below is put there.
+            columns[f"{header} ({unit})" if "m/s" in unit and unit not in header else header] = table.numbers(column)
     for name, values in columns.items():
         if np.isnan(values).any():
             raise table.error(int(np.isnan(values).argmax()), f"a sample of {name!r} is missing. Export it again.")
