@@ -80,7 +80,7 @@ def agent(folder, text, broker):
     (folder / "agent.toml").write_text(text.replace("mqtt://127.0.0.1:1883", broker.url))
     command = [sys.executable, "-m", "wearline_edge", "--config", folder / "agent.toml"]
     try:
-        with Process(command, folder / "agent.log", {"PYTHONPATH": str(EXAMPLES), "no_proxy": "*"}):
+        with Process(command, folder / "agent.log", {"no_proxy": "*"}):
             yield heard
     finally:
         listener.disconnect()
