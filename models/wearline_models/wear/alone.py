@@ -42,10 +42,10 @@ def law_error(trend: Trend) -> tuple[float, float]:
     reach = _reach(trend, trend.watched)
     bend = math.log(trend.alpha)
     if bend > 0:  # wear that feeds on itself, as a crack does, outruns every power law
-        bend *= 0 if trend.onset else 0.5 * (1 - trend.lawful)
+        bend *= 0 if trend.onset else 0.7 * (1 - trend.lawful) ** 2
     else:
         bend *= 0.3
-    bias = -(0.35 * (1 - 0.6 * trend.lawful) + bend) * reach - 0.25 * max(reach - 1.2, 0)
+    bias = -(0.35 * max(1 - trend.lawful, 0.15) + bend) * reach - 0.25 * max(reach - 1.2, 0)
     if trend.onset:
         reach = _reach(trend, trend.age - trend.onset)
     return bias, math.hypot(1.4 * trend.log_spread, (0.12 + 0.22 * min(reach, 1.5)) * (1 - 0.5 * trend.lawful))

@@ -79,7 +79,10 @@ def _spikes(ages: Floats, values: Floats) -> Mask:
 
 def _ends_in_a_spike(ages: Floats, values: Floats, noise: float) -> bool:
     """The end has neighbours on one side only, so it is judged by how far they were moving."""
-    gaps, moves = np.abs(ages[1:] - ages[:-1]), np.abs(values[1:] - values[:-1])
-    pace = float(moves[:-1].sum() / gaps[:-1].sum()) if gaps[:-1].any() else 0.0
-    allowed = _SPIKE * noise + 3 * pace * max(float(gaps[-1]), float(gaps[:-1].mean()))
-    return bool(moves[-1] > allowed)
+    gaps, moves = np.abs(ages[1:] - ages[:-1]), values[1:] - values[:-1]
+    before = float(gaps[:-1].sum())
+    expected = float(moves[:-1].sum() * gaps[-1]) / before
+    usual = float(np.abs(moves[:-1]).sum()) * max(float(gaps[-1]) / before, 1 / (len(gaps) - 1))
+    # Wear may well speed up, but it hardly turns round.
+    leeway = 2.0 if (moves[-1] - expected) * expected > 0 else 1.0
+    return bool(abs(moves[-1] - expected) > _SPIKE * noise + leeway * usual)

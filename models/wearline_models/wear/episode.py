@@ -23,7 +23,7 @@ class Readings:
     margin: Floats
     now: float  # the age at the last reading, even if that was set aside
     count: int  # with those set aside
-    set_aside: int = 0
+    set_aside: tuple[float, ...] = ()  # the ages of spikes and dropouts
 
     @classmethod
     def of(cls, ages: ArrayLike, values: ArrayLike, part: Part) -> "Readings":
@@ -43,7 +43,9 @@ class Readings:
             first = value[kept][: 3 if kept.sum() > 4 else 1]
             falls = limit < (median(first) if part.nominal is None else part.nominal)
         sign = -1.0 if falls else 1.0
-        return cls(part, sign, age[kept], sign * (limit - value[kept]), float(age[-1]), count, int((~kept).sum()))
+        return cls(
+            part, sign, age[kept], sign * (limit - value[kept]), float(age[-1]), count, tuple(age[~kept].tolist())
+        )
 
     @property
     def new(self) -> float | None:
@@ -62,8 +64,18 @@ class Readings:
         for start, end in zip([0.0, *repairs], [*repairs, math.inf], strict=True):
             own = (self.ages >= start) & (self.ages < end)
             ages, now = self.ages[own] - start, min(end, self.now) - start
-            episodes.append(Readings(self.part, self.sign, ages, self.margin[own], now, len(ages)))
+            aside = tuple(age - start for age in self.set_aside if start <= age < end)
+            episodes.append(Readings(self.part, self.sign, ages, self.margin[own], now, len(ages) + len(aside), aside))
         return episodes
+
+    def until(self, age: float) -> "Readings | None":
+        """As they stood at that age; None before the first."""
+        count = int(np.searchsorted(self.ages, age, side="right"))
+        if not count:
+            return None
+        return Readings(
+            self.part, self.sign, self.ages[:count], self.margin[:count], float(self.ages[count - 1]), count
+        )
 
     def limit_reached(self) -> float | None:
         """The age at which the limit was passed for good: for three readings in a row, or until the last."""

@@ -100,12 +100,20 @@ class Fleet:
 
     @cached_property
     def _new_margin(self) -> float:
-        first = sorted(path.margins[0] for path in self.paths if path.margins)
+        first = sorted(path.margins[0] for path in self._dated or self.paths if path.margins)
         return first[len(first) // 2] if first else -math.inf
 
     @cached_property
     def _from_new(self) -> list[Path]:
-        return [path for path in self.paths if not (path.margins and self.began_worn(path.margins[0]))]
+        def from_new(path: Path) -> bool:
+            share = 0.95 if self._dated and not path.start_known else _NEW_ENOUGH
+            return not path.margins or path.margins[0] >= share * self._new_margin
+
+        return list(filter(from_new, self.paths))
+
+    @cached_property
+    def _dated(self) -> list[Path]:
+        return [path for path in self.paths if path.margins and path.start_known]
 
     @cached_property
     def _life_tables(self) -> dict[float | None, LifeTable | None]:

@@ -48,7 +48,7 @@ def forecast_episode(readings: Readings, fleet: Fleet) -> WearForecast:
     limit, alpha = readings.part.limit, readings.part.alpha
 
     def answer(status: Status, reason: str, life: TabulatedLife, margin: float) -> WearForecast:
-        level, aside = limit - readings.sign * margin, readings.set_aside
+        level, aside = limit - readings.sign * margin, len(readings.set_aside)
         if readings.ages[-1] < readings.now:
             reason += " The latest reading is set aside until another bears it out."
         return WearForecast(status, reason, life, readings.now, level, readings.count, set_aside=aside)
@@ -89,7 +89,9 @@ def _from_known_alpha(readings: Readings, alpha: float | None) -> Trend | None:
         return None
     worn, rest = new - margin, age * math.expm1(math.log(new / (new - margin)) / alpha)
     spread = 0.03 * new / min(worn, margin) / min(alpha, 1)
-    return Trend(age, age, margin, True, False, 0.0, math.inf, math.log(rest), min(spread, 1), alpha, worn / age**alpha)
+    return Trend(
+        age, age, margin, True, False, 0.85, math.inf, math.log(rest), min(spread, 1), alpha, worn / age**alpha
+    )
 
 
 def _life(log_lives: Floats, since: float) -> TabulatedLife:

@@ -27,6 +27,7 @@ class Path:
     margins: tuple[float, ...] = ()  # at `POINTS` even steps over `life`, never rising
     errors: tuple[float | None, ...] = ()  # at each of `STAGES`: log of the true residual life over its own law's
     count: float = 1.0  # a censored age may stand for many
+    start_known: bool = True  # false where ages count from the first reading, for want of a date
 
 
 def trace_episode(

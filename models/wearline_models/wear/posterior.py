@@ -4,6 +4,7 @@ For a given α and share the model is linear and conjugate, so no optimiser is n
 next have a tridiagonal covariance, so the whole grid is one banded solve.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,9 @@ from scipy.linalg.lapack import dptsv
 
 from wearline_models.arrays import Floats
 
-_ALPHA_STEPS = np.linspace(-1, 1, 31)
+_ALPHA_STEPS = np.linspace(-1, 1, 25)
+_CLOSER = np.array([-0.3, -0.1, -0.03, 0, 0.03, 0.1, 0.3])  # in steps of the grid
+_USUAL_LOG_ALPHA, _USUAL_DOUBT, _KNOWN_DOUBT = 0.1, 0.4, 0.05  # of the prior: most wear is close to linear
 _NOISE_SHARES = np.array([1e-3, 0.02, 0.1, 0.4, 0.85, 0.9999])  # the last is a path that does not wander at all
 
 
@@ -31,11 +34,12 @@ class Posterior:
 
 
 def fit(ages: Floats, wear: Floats, weights: Floats, known_alpha: float | None) -> Posterior:
+    centre, doubt, grid = _USUAL_LOG_ALPHA, _USUAL_DOUBT, 0.25 + 1.4 * _ALPHA_STEPS
     if known_alpha:
-        log_alpha, prior = np.log(known_alpha) + 0.15 * _ALPHA_STEPS, (0.15 * _ALPHA_STEPS / 0.05) ** 2
-    else:
-        log_alpha = 0.25 + 1.4 * _ALPHA_STEPS
-        prior = ((log_alpha - 0.1) / 0.4) ** 2  # most wear is close to linear
+        centre, doubt, grid = math.log(known_alpha), _KNOWN_DOUBT, math.log(known_alpha) + 0.15 * _ALPHA_STEPS
+    log_alpha = _refined(grid, ages, wear, weights)
+    widths = np.concatenate([log_alpha[1:], log_alpha[-1:]]) - np.concatenate([log_alpha[:1], log_alpha[:-1]])
+    prior = ((log_alpha - centre) / doubt) ** 2 - 2 * np.log(widths)
     alphas, shares = np.exp(log_alpha), len(_NOISE_SHARES)
     clock = (ages / ages[-1]) ** alphas[:, None]
     run = np.repeat(clock[:, 1:] - clock[:, :-1], shares, axis=0)
@@ -83,3 +87,14 @@ def fit(ages: Floats, wear: Floats, weights: Floats, known_alpha: float | None) 
         smooth=smooth,
         wanders=float(weight @ (share < 0.3)),
     )
+
+
+def _refined(grid: Floats, ages: Floats, wear: Floats, weights: Floats) -> Floats:
+    """With more points around the least-squares log α. Precise readings would take the grid's steps for wander."""
+    weights, clocks = weights / weights.sum(), (ages / ages[-1]) ** np.exp(grid)[:, None]
+    clocks -= (clocks @ weights)[:, None]
+    explained = (clocks @ (wear * weights)) ** 2 / (clocks**2 @ weights)
+    best = min(max(int(explained.argmax()), 1), len(grid) - 2)
+    low, middle, high = explained[best - 1 : best + 2].tolist()
+    shift = (high - low) / (2 * middle - low - high) / 2 if middle > max(low, high) * (1 + 1e-9) else 0.5
+    return np.sort(np.concatenate([grid, grid[best] + (shift + _CLOSER) * (grid[1] - grid[0])]))

@@ -5,6 +5,7 @@ import numpy as np
 from wearline_models.arrays import Floats
 from wearline_models.wear.cleaning import median, noise_of, running_median
 
+PROBATION = 0.1501  # of the life before it: wear that is back so soon was never repaired
 _BEFORE, _AFTER = 5, 3  # readings needed on each side
 _CLEAR = 6.0  # in standard deviations of the noise
 # As a share of the way to the limit. Parts recover a little by themselves, so a small fall needs a long history.
@@ -32,6 +33,8 @@ def _is_repair(ages: Floats, margin: Floats, point: int, noise: float, new: floa
     if len(ages) - point < _AFTER:
         return False
     length = ages[point - 1] - ages[0]
+    if ages[-1] - ages[point] < 0.0101 * length:
+        return False  # however many readings a few minutes bring, they do not show that it lasts
     start = max(median(margin[:3]), -np.inf if new is None else new)
     # The level that was held, so that the end of a short excursion is not taken for a repair.
     held = median(margin[min(np.searchsorted(ages, ages[0] + 0.7501 * length), point - 3) : point])
@@ -41,5 +44,5 @@ def _is_repair(ages: Floats, margin: Floats, point: int, noise: float, new: floa
     if start - held < _CLEAR * noise or after - held < 0.5 * (start - held) or fall < least * abs(after):
         return False
     # A sensor that reads low for a while comes back far quicker than the wear had grown.
-    soon = margin[point : max(np.searchsorted(ages, ages[point] + 0.1501 * length), point + _BEFORE)]
+    soon = margin[point : max(np.searchsorted(ages, ages[point] + PROBATION * length), point + _BEFORE)]
     return bool(soon.min() > held + 0.2 * (after - held))

@@ -59,7 +59,9 @@ def trend_of(ages: Floats, margin: Floats, known_alpha: float | None = None) -> 
     alpha, drift = math.exp(weight @ np.log(posterior.alpha)), float(weight @ posterior.drift)
     lag = (age - (onset or 0.0)) / scale  # the last bin's mean age is a little before the last reading
     left = -posterior.level - posterior.drift * (lag**posterior.alpha - 1)
-    level = float(weight @ left)
+    level, latest = float(weight @ left), median(margin[-3:])
+    if level - latest > 6 * noise + 0.02 * abs(first_margin):  # a jump too recent for the fit to follow
+        left, level = left + (latest - level), latest
     scores = posterior.drift / np.sqrt(posterior.drift_variance)
     rising = float(weight @ ndtr(scores))
     wearing = rising > 0.995 or (rising > 0.8 and first_margin - level > 0.1 * abs(first_margin))

@@ -72,6 +72,7 @@ def describe_forecast(forecast: Forecast, gammas: Sequence[float]) -> dict[str, 
         "time_unit": forecast.time_unit,
         "limit": forecast.limit,
         "episode_start": forecast.episode_start,
+        "onset_date": forecast.onset,
         **describe_wear(forecast.wear, gammas),
         **describe_dates(forecast.days_left(forecast.as_of), forecast.as_of, gammas),
     }

@@ -6,17 +6,25 @@ import os
 import signal
 import threading
 from collections import defaultdict
+from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import contextmanager
 
 from sqlalchemy import delete
+from sqlalchemy.orm import Session
 
-from wearline.forecasting.job import fit, gather
+from wearline.forecasting.detection import time_of
+from wearline.forecasting.fitting import Fitted, fit
+from wearline.forecasting.job import Job, gather
 from wearline.forecasting.outlook import outlook_of
 from wearline.store import changes
 from wearline.store.assets import Asset, find_asset
 from wearline.store.backend import Backend
+from wearline.store.episodes import record_detected, withdraw_detected
 from wearline.store.findings import open_findings
-from wearline.store.forecasts import Forecast, forecasts_of, save_forecast
+from wearline.store.forecasts import forecasts_of, keep_forecast, save_forecast
+from wearline.store.paths import drop_paths, fleet_key, members_of, refit_fleet, save_paths
+from wearline.store.readings import END
 from wearline.store.series import series_of
 from wearline.store.tables.results import ForecastRow
 from wearline.worker import Worker
@@ -37,47 +45,91 @@ class Forecasting(Worker):
         backend = self.backend
         with backend.state.read() as session:
             pending = changes.pending(session, _SERVICE, 100)
-            changed = defaultdict(set)
+            changed: dict[str, dict[str, int]] = defaultdict(dict)
             for change in pending:
-                changed[change.asset].add(change.parameter)
-            assets = [asset for name in changed if (asset := find_asset(session, backend.kinds, name))]
-            series = {asset.id: series_of(session, asset.id) for asset in assets}
+                # A change of settings or repairs rewrites no readings: the paths' stamps show what it touches.
+                changed[change.asset][change.parameter] = change.since if change.parameter else END
+            assets = {name: asset for name in changed if (asset := find_asset(session, backend.kinds, name))}
+            due = [
+                (asset, row, since)
+                for asset in assets.values()
+                for row in series_of(session, asset.id).values()
+                if (since := _changed_since(asset, row.parameter, changed[asset.id])) is not None
+            ]
+            keys = {fleet_key(asset, row.parameter) for asset, row, _ in due}
+            fleets = {key: members_of(session, key) for key in keys}
         if not pending:
             return False
-        jobs = [
-            gather(backend, asset, series[asset.id][name])
-            for asset in assets
-            for name in _forecast_parameters(asset)
-            if name in series[asset.id]
-            and changed[asset.id] & {changes.WHOLE_ASSET, name, asset.parameters[name].clock}
-        ]
-        forecasts = []
+        futures, fitted = [], []
         try:
-            for job, future in [(job, self._executor.submit(fit, job)) for job in jobs]:
-                try:
-                    forecasts.append(future.result())
-                except (ArithmeticError, ValueError):
-                    log.exception("Could not forecast %s of %s.", job.name, job.asset)
+            for asset, row, since in due:
+                with _passed_over_on_error(asset.id, row.parameter):
+                    job = gather(backend, asset, row, since, fleets[fleet_key(asset, row.parameter)])
+                    futures.append((job, self._executor.submit(fit, job)))
+            for job, future in futures:
+                with _passed_over_on_error(job.asset, job.name):
+                    fitted.append((job, future.result()))
         except BrokenExecutor:
             self._executor = _process_pool()
             raise
-        self._save(assets, forecasts, pending)
+        detected = [
+            (job.asset, job.name, time_of(backend, assets[job.asset], job.name, fall))
+            for job, result in fitted
+            for fall in result.falls
+        ]
+        with backend.state.write() as session:
+            for repair in detected:
+                record_detected(session, *repair)
+            _save(session, list(assets.values()), fitted)
+            changes.done(session, _SERVICE, pending)
         return True
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)
 
-    def _save(self, assets: list[Asset], forecasts: list[Forecast], pending: list[changes.Change]) -> None:
-        with self.backend.state.write() as session:
-            for forecast in forecasts:
-                save_forecast(session, forecast)
-            for asset in assets:
-                gone = ForecastRow.parameter.not_in(_forecast_parameters(asset))
-                session.execute(delete(ForecastRow).where(ForecastRow.asset_id == asset.id, gone))
-                series, findings = series_of(session, asset.id), open_findings(session, asset.id)
-                session.merge(outlook_of(asset, series, forecasts_of(session, asset.id), findings))
-                changes.mark_asset(session, changes.RESULTS, asset.id)
-            changes.done(session, _SERVICE, pending)
+
+def _changed_since(asset: Asset, name: str, changed: dict[str, int]) -> int | None:
+    """The earliest time of measurement that has changed for this parameter; None if it needs no refit."""
+    if name not in _forecast_parameters(asset):
+        return None
+    parameter = asset.parameters[name]
+    inputs = (changes.WHOLE_ASSET, name, parameter.clock, "running" if parameter.while_running else None)
+    return min((since for series, since in changed.items() if series in inputs), default=None)
+
+
+@contextmanager
+def _passed_over_on_error(asset_id: str, name: str) -> Iterator[None]:
+    """One series that cannot be fitted must not hold up the rest."""
+    try:
+        yield
+    except (ArithmeticError, ValueError):
+        log.exception("Could not forecast %s of %s.", name, asset_id)
+
+
+def _save(session: Session, assets: list[Asset], fitted: list[tuple[Job, Fitted]]) -> None:
+    fleets: dict[str, bool] = defaultdict(bool)  # those that have changed, and whether by a finished life
+    for job, result in fitted:
+        if result.disproved:
+            withdraw_detected(session, job.asset, job.name, job.current.episode.start)
+        for past in result.replayed:
+            keep_forecast(session, past, replayed=True)
+        if result.forecast:
+            save_forecast(session, result.forecast)
+            keep_forecast(session, result.forecast)
+        else:
+            changes.mark(session, [_SERVICE], {(job.asset, job.name): job.since})
+        if result.paths:
+            for fleet, finished in save_paths(session, (job.asset, job.name), job.fleet, result.paths).items():
+                fleets[fleet] |= finished
+    for asset in assets:
+        wanted = _forecast_parameters(asset)
+        session.execute(delete(ForecastRow).filter_by(asset_id=asset.id).where(ForecastRow.parameter.not_in(wanted)))
+        fleets |= dict.fromkeys(drop_paths(session, asset.id, wanted), True)
+        series, findings = series_of(session, asset.id), open_findings(session, asset.id)
+        session.merge(outlook_of(asset, series, forecasts_of(session, asset.id), findings))
+        changes.mark_asset(session, changes.RESULTS, asset.id)
+    for fleet, finished in fleets.items():
+        refit_fleet(session, fleet, finished)
 
 
 def _forecast_parameters(asset: Asset) -> list[str]:

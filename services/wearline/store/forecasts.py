@@ -7,10 +7,12 @@ from datetime import datetime, timedelta
 
 import numpy as np
 from pydantic import TypeAdapter
-from sqlalchemy import select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from wearline.store.assets import Asset
+from wearline.store.database import upsert
+from wearline.store.tables.lives import PastForecast
 from wearline.store.tables.results import ForecastRow
 from wearline.times import days_after
 from wearline_models.arrays import Floats
@@ -30,6 +32,7 @@ class Forecast:
     days_per_unit: float | None  # at the recent rate of use; None if the counter stands still
     wear: WearForecast
     curve: tuple[tuple[datetime, float], ...] = ()  # the fitted law over the episode so far
+    onset: datetime | None = None  # where wear set in after a quiet start
 
     def days_left(self, moment: datetime) -> TabulatedLife:
         """The residual life in days from `moment`. Nothing is assumed to have survived unmeasured."""
@@ -54,12 +57,36 @@ class Forecast:
         return dates, {gamma: path_to_limit(self.wear, self.limit, gamma, ahead) for gamma in gammas}
 
 
+KEPT_GAMMAS = {"earliest": 95, "sure": 90, "likely": 50, "latest": 5}
 _CODEC = TypeAdapter(Forecast)
 
 
 def save_forecast(session: Session, forecast: Forecast) -> None:
     content = _CODEC.dump_python(forecast, mode="json")
     session.merge(ForecastRow(asset_id=forecast.asset, parameter=forecast.parameter, content=content))
+
+
+def keep_forecast(session: Session, forecast: Forecast, *, replayed: bool = False) -> None:
+    """For the record of how the date has moved: one a day at first, then one for each 2 % of the age."""
+    if forecast.date(90) is None:
+        return
+    days = (forecast.as_of - forecast.episode_start) / timedelta(days=1)
+    key = {"asset_id": forecast.asset, "parameter": forecast.parameter, "episode_start": forecast.episode_start}
+    slot = int(50 * math.log1p(max(days, 0) / 50))
+    life = forecast.days_left(forecast.as_of)
+    dates = {name: days_after(forecast.as_of, life.gamma_life(gamma)) for name, gamma in KEPT_GAMMAS.items()}
+    made = {"as_of": forecast.as_of, "replayed": replayed, **dates}
+    insert, names = upsert(session, PastForecast).values(**key, slot=slot, **made), [*key, "slot"]
+    session.execute(
+        insert.on_conflict_do_nothing(index_elements=names)
+        if replayed
+        else insert.on_conflict_do_update(index_elements=names, set_=made)
+    )
+
+
+def past_forecasts(asset_id: str, parameter: str) -> Select[PastForecast]:
+    """Oldest first."""
+    return select(PastForecast).filter_by(asset_id=asset_id, parameter=parameter).order_by(PastForecast.as_of)
 
 
 def forecasts_of(session: Session, asset_id: str) -> dict[str, Forecast]:

@@ -1,17 +1,26 @@
-"""Forecasts."""
+"""Forecasts, their past and their back-tests, and the repairs that they detect."""
 
-from typing import Any
+from dataclasses import asdict
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Path
 
-from wearline.api.access import Stores, Viewer
+from wearline.api.access import Stores, Technician, Viewer
 from wearline.api.inputs import Gammas
 from wearline.api.lists import Paging
+from wearline.forecasting.backtests import backtest_fleet, describe_backtest, part_kinds
 from wearline.forecasting.report import describe_asset_life, describe_forecast
 from wearline.store.assets import get_asset
-from wearline.store.forecasts import forecasts_of
+from wearline.store.episodes import Found, confirm_repair
+from wearline.store.forecasts import KEPT_GAMMAS, forecasts_of, past_forecasts
+from wearline.store.tables.lives import PastForecast
+from wearline_edge.tomlfile import Strict
 
 router = APIRouter(tags=["Forecasts"])
+
+
+class Confirmation(Strict):
+    found: Found | None = None
 
 
 @router.get("/assets/{asset_id}/forecasts")
@@ -21,3 +30,43 @@ def list_forecasts(backend: Stores, paging: Paging, _: Viewer, asset_id: str, ga
         asset, forecasts = get_asset(session, backend.kinds, asset_id), forecasts_of(session, asset_id)
     page = paging.of([describe_forecast(forecast, gammas) for forecast in forecasts.values()])
     return page | {"asset": describe_asset_life(asset, forecasts, gammas)}
+
+
+@router.get("/assets/{asset_id}/forecasts/{parameter}/history")
+def list_past_forecasts(backend: Stores, paging: Paging, _: Viewer, asset_id: str, parameter: str) -> dict[str, Any]:
+    """How the dates have moved, oldest first. `replayed` ones were worked out afterwards, from imported history."""
+    with backend.state.read() as session:
+        get_asset(session, backend.kinds, asset_id)
+        return paging.of_query(session, past_forecasts(asset_id, parameter), _past)
+
+
+@router.post("/assets/{asset_id}/repairs/{repair_id}/confirm", status_code=204)
+def confirm_detected_repair(
+    backend: Stores,
+    user: Technician,
+    asset_id: str,
+    repair_id: Annotated[int, Path(ge=1, lt=2**31)],
+    confirmation: Confirmation | None = None,
+) -> None:
+    """Says that a repair detected in the readings did happen. To say that it did not, delete it."""
+    with backend.state.write() as session:
+        confirm_repair(session, asset_id, repair_id, found=confirmation.found if confirmation else None, by=user.name)
+
+
+@router.get("/backtests")
+def list_backtests(backend: Stores, paging: Paging, _: Viewer) -> dict[str, Any]:
+    """The kinds of part. Each is one fleet, whose episodes learn from each other."""
+    with backend.state.read() as session:
+        return paging.of([asdict(kind) for kind in part_kinds(session, backend.kinds)])
+
+
+@router.get("/backtests/{part_kind}")
+def read_backtest(backend: Stores, _: Viewer, part_kind: str, gammas: Gammas) -> dict[str, Any]:
+    """Replays the latest ended episodes of one kind of part, given by its `id` in the list."""
+    kind, replays = backtest_fleet(backend, part_kind)
+    return asdict(kind) | describe_backtest(replays, gammas)
+
+
+def _past(row: PastForecast) -> dict[str, Any]:
+    dates = {str(gamma): getattr(row, name) for name, gamma in KEPT_GAMMAS.items()}
+    return {"as_of": row.as_of, "episode_start": row.episode_start, "replayed": row.replayed, "gamma_date": dates}

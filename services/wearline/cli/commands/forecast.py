@@ -1,4 +1,4 @@
-"""wearline forecast, and the one-reading formula."""
+"""wearline forecast, its back-test, and the one-reading formula."""
 
 from pathlib import Path
 from typing import Annotated, Literal
@@ -71,7 +71,7 @@ def forecast(
                 words.number,
                 [*result["gamma_life"].values(), result["mean_life"], result["alpha"], result["v"]],
             ),
-            "–" if result["life_used"] is None else f"{100 * result['life_used']:.0f} %",
+            _percent(result["life_used"]),
             f"{result['readings']:,} / {result['earlier_lives']}",
             result["reason"],
         ]
@@ -83,6 +83,62 @@ def forecast(
     return print_table(
         ["Unit", "Status", *lives, "Mean life", "α", "v", "Life used", "Readings / lives", "Why"], rows, title
     )
+
+
+@app.command()
+@reads_tables
+def backtest(
+    file: Annotated[Path, typer.Argument(help="unit, time, value: whole histories, some of which reach the limit.")],
+    limit: Limit,
+    column: Column = None,
+    nominal: Nominal = None,
+    direction: Direction = None,
+    alpha: Alpha = None,
+    typical_life: TypicalLife = None,
+    alone: Annotated[
+        bool, typer.Option("--alone", help="Forecast each unit without learning from the others.")
+    ] = False,
+    gamma: Gamma = "90,50",
+    plot: Plot = None,
+    as_json: AsJson = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Replay the lives in a file, and show how often the forecasts held."""
+    from wearline.files.table import read_table
+    from wearline.files.wear import read_histories
+    from wearline.forecasting.backtests import describe_backtest
+    from wearline.forecasting.from_files import backtest_histories
+    from wearline.forecasting.report import parse_gammas
+    from wearline_models.wear import Part
+
+    gammas, histories = parse_gammas(gamma), read_histories(read_table(file, reading), column)
+    part = Part(limit, nominal, direction == "below" if direction else None, alpha, typical_life)
+    replays, unit = backtest_histories(histories, part, alone), "days" if histories[0].start else "the file's time"
+    if plot:
+        from wearline.charts.backtest import backtest_charts
+        from wearline.charts.document import write_plot
+
+        write_plot(plot, f"Back-test: {file.name}", backtest_charts(replays, unit))
+    result = describe_backtest(replays, gammas)
+    if as_json:
+        return print_json(result)
+    rows = [
+        *([f"Outlived the {name}-percent life", _percent(held), f"{name} %"] for name, held in result["held"].items()),
+        ["Ended inside the 90 % range", _percent(result["coverage_90"]), "90 %"],
+        ["Typical error of the median", _percent(result["error"]), ""],
+        *(
+            [f"Median within 20 %, at {_percent(float(stage))} of the life", _percent(share), ""]
+            for stage, share in result["alpha_lambda"].items()
+        ),
+        [f"Prognostic horizon, in {unit}", words.number(result["prognostic_horizon"]), ""],
+    ]
+    title = f"{words.count(result['forecasts'], 'forecast')} on {words.count(len(replays), 'ended episode')}"
+    return print_table(["", "Measured", "Promised"], rows, title)
+
+
+def _percent(share: float | None) -> str:
+    return "–" if share is None else f"{100 * share:.0f} %"
 
 
 @app.command()

@@ -1,8 +1,12 @@
-"""Ordinary wear: three transformers and twelve motors on two sites, at all stages of life."""
+"""Ordinary wear: three transformers and thirteen motors on two sites, at all stages of life."""
 
-from wearline.demo.stories import Story, lives
+from datetime import datetime
+
+from wearline.demo.stories import HISTORY_DAYS, Story, lives
 from wearline.kinds.spec import AssetSpec, Parameter
-from wearline_edge.sources.simulator import Signal
+from wearline.store.backend import Backend
+from wearline.store.episodes import repairs_of
+from wearline_edge.sources.simulator import Life, Signal
 
 # Name, site, and the bearings' age, life and earlier lives in days.
 _INDUCTION_MOTORS = {
@@ -30,8 +34,14 @@ _TRANSFORMERS = {
 }
 
 
+def _forget_a_repair(backend: Backend, origin: datetime) -> None:
+    """Nobody wrote down the sump pump's last change of bearings, so it is left to be detected."""
+    with backend.state.write() as session:
+        session.delete(repairs_of(session, "M-4", "vibration_mm_s")[-1])
+
+
 def story() -> Story:
-    plant = Story()
+    plant = Story(prepare=_forget_a_repair)
 
     def measure(asset: str, parameter: str, base: float, **shape: object) -> None:
         plant.signals.append(Signal.model_validate({"asset": asset, "parameter": parameter, "base": base} | shape))
@@ -40,6 +50,10 @@ def story() -> Story:
         plant.assets[asset] = AssetSpec(kind="motor", name=name, site=site)
         measure(asset, "vibration_mm_s", 1.2, worn=7.1, alpha=1.8, noise=0.08, lives=lives(*bearings))
         measure(asset, "winding_c", 84, swing=7, period_days=365, noise=2)
+    # A bearing that ran quietly for a year before it began to wear.
+    plant.assets["M-13"] = AssetSpec(kind="motor", name="Dust filter fan", site="North works")
+    late = [Life(from_day=-HISTORY_DAYS, days=700, quiet_days=470)]
+    measure("M-13", "vibration_mm_s", 1.2, worn=7.1, alpha=1.3, noise=0.08, lives=late)
     by_hours = {"brush_mm": Parameter(clock="running_hours")}
     for asset, (name, hours, brushes) in _DC_MOTORS.items():
         plant.assets[asset] = AssetSpec(kind="motor", name=name, site="North works", parameters=by_hours)

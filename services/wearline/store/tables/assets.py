@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearline.store.tables.base import Base
@@ -31,3 +31,15 @@ class Repair(Base):
     found: Mapped[str | None]  # worn_out, failed or still_good
     note: Mapped[str]
     recorded_by: Mapped[str]
+    detected: Mapped[bool] = mapped_column(default=False, server_default=false())  # in the readings; not yet confirmed
+
+
+class DismissedRepair(Base):
+    """A user has said that there was no repair then, so none is detected there again."""
+
+    __tablename__ = "dismissed_repairs"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    asset_id: Mapped[str] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"), index=True)
+    parameter: Mapped[str | None]
+    time: Mapped[datetime]

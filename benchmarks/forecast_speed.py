@@ -1,0 +1,86 @@
+"""Time for each forecast, beside SurPyval's `predict_rul`; and 10,000 long series. Times are CPU seconds."""
+
+import argparse
+import resource
+import time
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from wearline_models.wear import Fleet, forecast_wear, trace_episode
+
+LIMIT = 30.0
+
+
+def unit(draw: np.random.Generator, readings: int, share: float) -> tuple[np.ndarray, np.ndarray]:
+    """A power law from 10 to the limit, seen until `share` of its life."""
+    used = np.linspace(share / readings, share, readings)
+    values = 10 + 20 * used ** draw.lognormal(0.25, 0.15) + draw.normal(0, 0.2, readings)
+    return used * draw.lognormal(4.6, 0.2), values
+
+
+def surpyval_forecaster(earlier: list) -> Callable:
+    from surpyval.degradation import DegradationAnalysis
+    from surpyval.degradation.path_models import PathModel
+
+    class PowerLaw(PathModel):
+        name, parameter_names = "y0 + v·t^α", ["y0", "v", "alpha"]
+
+        def path(self, x, y0, v, alpha):
+            return y0 + v * np.asarray(x, dtype=float) ** alpha
+
+        def inv_path(self, y, y0, v, alpha):
+            return ((y - y0) / v) ** (1 / alpha)
+
+        def jacobian(self, x, y0, v, alpha):  # given, so that it does not pay for numerical derivatives
+            return np.column_stack([np.ones(len(x)), x**alpha, v * x**alpha * np.log(x)])
+
+        def _initial_guess(self, x, y):
+            return [y[0], (y[-1] - y[0]) / x[-1], 1.0]
+
+    ages, values = (np.concatenate(column) for column in zip(*earlier, strict=True))
+    names = np.repeat(np.arange(len(earlier)), len(earlier[0][0]))
+    model = DegradationAnalysis.fit(ages, values, names, threshold=LIMIT, path=PowerLaw())
+    return lambda ages, values: model.predict_rul(ages, values, random_state=0)
+
+
+def milliseconds_each(forecast: Callable, units: list) -> float:
+    """The best of three rounds."""
+    rounds = []
+    for _ in range(3):
+        start = time.process_time()
+        for ages, values in units:
+            forecast(ages, values)
+        rounds.append(time.process_time() - start)
+    return 1000 * min(rounds) / len(units)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--series", type=int, default=10_000)
+    series, draw = parser.parse_args().series, np.random.default_rng(0)
+    earlier = [unit(draw, 100, 1.1) for _ in range(20)]
+    fleet = Fleet(tuple(trace_episode(*life, LIMIT) for life in earlier))
+
+    def ours(ages: np.ndarray, values: np.ndarray) -> object:
+        return forecast_wear(ages, values, LIMIT, fleet=fleet)
+
+    many = [unit(draw, 1000, draw.uniform(0.25, 0.85)) for _ in range(series)]
+    start = time.process_time()
+    forecasts = [ours(*each) for each in many]
+    seconds, megabytes = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"{len(forecasts):,} series of 1,000 readings, fleet of 20: {seconds:.1f} s on one core, {megabytes:.0f} MB")
+
+    warnings.simplefilter("ignore")
+    theirs = surpyval_forecaster(earlier)
+    print(f"{'readings':>8} {'SurPyval, ms':>13} {'Wearline, ms':>13} {'ratio':>6} {'without a fleet, ms':>20}")
+    for readings in (20, 100, 1000):
+        units = [unit(draw, readings, draw.uniform(0.25, 0.85)) for _ in range(100)]
+        other, own = milliseconds_each(theirs, units), milliseconds_each(ours, units)
+        alone = milliseconds_each(lambda ages, values: forecast_wear(ages, values, LIMIT), units)
+        print(f"{readings:8} {other:13.2f} {own:13.2f} {own / other:6.2f} {alone:20.2f}")
+
+
+if __name__ == "__main__":
+    main()
