@@ -31,7 +31,7 @@ def test_approved_work_stays_put_and_alerts_while_its_date_is_unsafe(plant):
     plant.act(order, "approve", date=plant.day(21))
     assert not alerts()
     plant.clock.advance(days=55)
-    assert "still not done" in alerts()[0]["reason"]
+    assert "still not done" in alerts()[0]["measured"]
 
 
 def test_other_work_is_planned_around_approved_work(plant):

@@ -25,11 +25,12 @@ class Plan:
 
 def make_plan(problem: Problem, seconds: float = 22.0) -> Plan:
     """Always gives a plan. With no time for the solver it is the most urgent first, each on its cheapest day."""
-    deadline, approved = time.monotonic() + seconds, Bookings(problem)
+    approved = Bookings(problem)
     jobs = [job for job in problem.jobs if job.fixed is None]
     prices = [_prices(approved, job) for job in jobs]
     found, bound = [_most_urgent_first(problem, jobs, prices)], 0.0
     if jobs and seconds:
+        deadline = time.monotonic() + seconds
         soonest = [min(choice.lateness for choice in priced) for priced in prices]
         on_time = _no_later(prices, soonest)
         solution = solve(Programme(approved, jobs, on_time, outages_count=True), deadline)

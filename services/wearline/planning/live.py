@@ -20,7 +20,7 @@ from wearline.store.backend import Backend
 from wearline.store.database import upsert
 from wearline.store.tables.work import Spare, WorkOrder
 
-_SOLVER_SECONDS = 10
+_SOLVER_SECONDS = 15
 _BASES = {
     "age": "No sensor watches it, so it goes by its age. ",
     "interval": "It is done at a fixed interval. ",
