@@ -167,5 +167,5 @@ def test_a_verdict_that_another_worker_has_overtaken_is_dropped(line):
     line.read(5)
     key = "level/M-1/vibration_mm_s"
     with line.backend.state.write() as session:
-        assert Incidents(session, line.clock()).apply({key: Over("Judged before it was raised.")}, 0) == {key}
+        assert Incidents(session, line.clock()).apply({key: Over("Judged before it was raised.")}, 0)[1] == {key}
     assert len(line.alerts()) == 1

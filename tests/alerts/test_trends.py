@@ -62,6 +62,14 @@ def test_a_life_enters_the_lead_time_as_days_pass_and_a_repair_ends_it(line, hoo
     assert hook.reasons == ["raised", "worsened", "cleared"]
 
 
+def test_an_hour_of_readings_gives_no_life_alert(line):
+    line.history(noisy(np.linspace(2, 4, 60)))
+    refit(line.backend)
+    line.wait()
+    assert line.client.get("/api/v1/assets/M-1/forecasts").json()["items"][0]["status"] == "wearing"
+    assert line.alerts("") == []
+
+
 def test_a_life_that_ended_long_ago_pages_nobody(line, hook):
     line.history(noisy(np.linspace(32, 18, 141), 0.02), "brush_mm", step=DAY, end=line.clock() - 700 * DAY)
     refit(line.backend)

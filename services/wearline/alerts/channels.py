@@ -153,6 +153,11 @@ class Destination:
             client.disconnect()
 
 
+def load_libraries() -> None:
+    """Takes a second or so, which the first notice after a start should not have to wait."""
+    _service("json://localhost")
+
+
 def _json(message: Message) -> bytes:
     return json.dumps(vars(message)).encode()
 

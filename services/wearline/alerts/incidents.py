@@ -38,16 +38,16 @@ class Incidents:
         lock_alerts(session)
         self._session, self._now, self._outbox = session, now, Outbox(session, now)
 
-    def apply(self, verdicts: Verdicts, judged_at_event: int) -> set[str]:
-        """Returns the keys to judge again: those that were raised or cleared, here or by another worker.
+    def apply(self, verdicts: Verdicts, judged_at_event: int) -> tuple[set[str], set[str]]:
+        """Returns the keys that were raised or cleared, and those whose verdict was dropped.
 
         A verdict on an alert that has changed since `judged_at_event` may be out of date, and is dropped.
         """
         if not verdicts:
-            return set()
+            return set(), set()
         session = self._session
         moved = set(session.scalars(select(Alert.key).join(AlertEvent).where(AlertEvent.id > judged_at_event)))
-        again, in_work = moved & verdicts.keys(), assets_in_work(session)
+        changed, in_work = set(), assets_in_work(session)
         alerts: dict[str, Alert] = {}
         for keys in _chunks(verdicts):
             alerts |= open_alerts(session, Alert.open_key.in_(keys))
@@ -58,13 +58,13 @@ class Incidents:
             if isinstance(verdict, Over):
                 if alert:
                     self._clear(alert, verdict.why)
-                    again.add(key)
+                    changed.add(key)
             elif alert:
                 self._update(alert, verdict)
             elif verdict.asset_id is None or session.get(AssetRow, verdict.asset_id) is not None:
                 self._raise(key, verdict, silenced=verdict.asset_id in in_work)
-                again.add(key)
-        return again
+                changed.add(key)
+        return changed, moved & verdicts.keys()
 
     def follow_work(self, alert_ids: Collection[int]) -> None:
         """Silences these alerts, or lets them speak again, as work on their assets begins and ends."""

@@ -3,9 +3,9 @@
 Holds are counted in the readings' own times, from the stored readings, so there is no timer to lose.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from wearline.store.episodes import repairs_of
 from wearline.store.forecasts import forecasts_of
 from wearline.store.readings import BEGINNING, Series
 from wearline.store.tables.alerts import Alert
+from wearline.store.tables.assets import Repair
 from wearline.store.tables.intake import SeriesRow
 from wearline.times import from_micros, to_micros
 from wearline_models.arrays import Floats
@@ -34,8 +35,7 @@ _REFRESH = timedelta(minutes=1)  # of an open alert's words
 _Test = Callable[[Floats], NDArray[np.bool_]]
 
 
-@dataclass(frozen=True)
-class Latest:
+class Latest(NamedTuple):
     asset: Asset
     name: str
     time: int
@@ -48,10 +48,9 @@ def span_of(parameter: Parameter) -> float:
     return 0.0 if worst is None else abs(worst - (parameter.nominal or 0.0))
 
 
-def episode_start(session: Session, asset_id: str, name: str) -> int:
+def episode_start(repairs: Iterable[Repair], name: str) -> int:
     """Readings before this are of a part that has been replaced."""
-    repairs = repairs_of(session, asset_id, name)
-    return to_micros(repairs[-1].time) if repairs else BEGINNING
+    return max((to_micros(repair.time) for repair in repairs if repair.parameter in (None, name)), default=BEGINNING)
 
 
 def at_rest(session: Session, asset: Asset, name: str) -> bool:
@@ -75,7 +74,7 @@ def judge_level(
     shown = alert and alert.as_of and not alert.historic and from_micros(latest.time) - alert.as_of < _REFRESH
     if shown and not (afresh or may_worsen or check.is_back):
         return None
-    start = episode_start(session, latest.asset.id, latest.name)
+    start = episode_start(repairs_of(session, latest.asset.id), latest.name)
     if latest.time < start:
         return Over("A repair was recorded.")
     if at_rest(session, latest.asset, latest.name):

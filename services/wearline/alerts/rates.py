@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from wearline import words
 from wearline.alerts.conditions import NOT_WATCHED, RECENT, SWITCHED_OFF, Condition, Over, time_left
-from wearline.alerts.levels import Latest, at_rest, episode_start, span_of
+from wearline.alerts.levels import Latest, at_rest, span_of
 from wearline.alerts.rules import Rule
 from wearline.kinds.spec import Parameter
 from wearline.store.backend import Backend
@@ -31,20 +31,22 @@ def watches_rate(parameter: Parameter, rule: Rule) -> bool:
 
 
 def judge_rate(
-    backend: Backend, session: Session, latest: Latest, first_time: int, rule: Rule, alert: Alert | None
+    backend: Backend, session: Session, latest: Latest, start: int, rule: Rule, alert: Alert | None
 ) -> Condition | Over | None:
+    """`start` is where the present part's readings begin."""
     asset, name = latest.asset, latest.name
     parameter = asset.parameters[name]
     if not watches_rate(parameter, rule):
         return SWITCHED_OFF if rule.off else NOT_WATCHED
-    repaired = episode_start(session, asset.id, name)
-    if alert and alert.since and alert.since < from_micros(repaired):
+    if alert and alert.since and alert.since < from_micros(start):
         return Over("A repair was recorded.")
     if at_rest(session, asset, name):
         return None
-    start, window = max(first_time, repaired), int((rule.window_days or _WINDOW_DAYS) * DAY_US)
+    window = int((rule.window_days or _WINDOW_DAYS) * DAY_US)
     if rule.window_days is None:  # a young series is judged over what it has
         window = max(min(window, (latest.time - start) // 5), _SHORTEST_WINDOW_US)
+    if latest.time - start < window:
+        return None
     track = _Track(backend, latest, start, window)
     points = track.points(2)
     if len(points) < 2:

@@ -11,9 +11,11 @@ from wearline.alerts.levels import episode_start
 from wearline.alerts.rules import Rule, Rules
 from wearline.store.alerts import RANK
 from wearline.store.assets import Asset
+from wearline.store.episodes import repairs_of
 from wearline.store.findings import open_findings
 from wearline.store.forecasts import Forecast, forecasts_of, life_ending
 from wearline.store.tables.alerts import Alert
+from wearline.store.tables.intake import SeriesRow
 from wearline.store.work import unsafe_work
 from wearline.times import from_micros
 
@@ -52,10 +54,14 @@ def _life(
         return SWITCHED_OFF
     if alert is None and (days > lead or status != "wearing"):  # at the limit, the level alert speaks
         return None
-    repaired = from_micros(episode_start(session, asset.id, name))
+    repaired = from_micros(episode_start(repairs_of(session, asset.id), name))
     if forecast.as_of < repaired or (alert and alert.since and alert.since < repaired):
         return Over("A repair was recorded.")
-    if alert and days > _CLEARS_AT * lead:
+    if alert is None:  # a few hours of readings show the day's load, not the wear of weeks
+        series = session.get(SeriesRow, (asset.id, name))
+        if series is None or forecast.as_of - max(from_micros(series.first_time), repaired) < _SETTLES:
+            return None
+    elif days > _CLEARS_AT * lead:
         # A weak trend comes and goes from one fit to the next.
         unsettled = status != "wearing" and alert.as_of and forecast.as_of - alert.as_of < _SETTLES
         return None if unsettled else Over("The forecast has moved well beyond the lead time.")

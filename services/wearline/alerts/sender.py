@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import or_, select, update
 
-from wearline.alerts.channels import Destination, Undelivered
+from wearline.alerts.channels import Destination, Undelivered, load_libraries
 from wearline.alerts.messages import Message, compose
 from wearline.alerts.outbox import Outbox
 from wearline.alerts.subscriptions import Wishes
@@ -30,12 +30,18 @@ class Sender(Worker):
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)
+        self._started = False
         self._name = uuid.uuid4().hex
         self._sending: dict[int, datetime] = {}  # subscription → the end of our lease
         self._results: queue.SimpleQueue[_Result] = queue.SimpleQueue()
         self._unrecorded: list[_Result] = []
 
     def step(self) -> bool:
+        if not self._started:
+            with self.backend.state.read() as session:
+                if session.scalar(select(Subscription.id).limit(1)):
+                    load_libraries()
+            self._started = True
         due = self._due()
         if due:
             self._begin(due)

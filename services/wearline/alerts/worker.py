@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from wearline.alerts.assets import KnownAssets
 from wearline.alerts.conditions import NOT_WATCHED, Condition, Verdicts, key_of
 from wearline.alerts.incidents import Incidents, open_alerts
-from wearline.alerts.levels import Latest, judge_level, span_of
+from wearline.alerts.levels import Latest, episode_start, judge_level, span_of
 from wearline.alerts.rates import judge_rate, watches_rate
 from wearline.alerts.results import judge_results
 from wearline.alerts.rules import Rule, Rules
@@ -20,12 +20,14 @@ from wearline.alerts.sender import Sender
 from wearline.alerts.silence import Silence
 from wearline.store import changes
 from wearline.store.alerts import last_event
+from wearline.store.assets import Asset
 from wearline.store.backend import Backend
 from wearline.store.changes import NO_SERIES, WHOLE_ASSET
+from wearline.store.episodes import repairs_of
 from wearline.store.readings import BEGINNING
 from wearline.store.series import series_of
 from wearline.store.tables.alerts import Alert, Notice
-from wearline.store.tables.intake import SeriesRow
+from wearline.store.tables.intake import ChangeRow, SeriesRow
 from wearline.store.tables.results import ForecastRow
 from wearline.store.work import assets_in_work
 from wearline.times import EPOCH
@@ -66,9 +68,8 @@ class Levels(Worker):
             onward = {(asset, name) for asset, name in changed if name in (WHOLE_ASSET, NO_SERIES) and asset in assets}
             verdicts |= {key: NOT_WATCHED for key, alert in alerts.items() if alert.asset_id in whole}
             columns = select(SeriesRow.asset_id, SeriesRow.parameter, SeriesRow.last_time, SeriesRow.last_value)
-            for asset_id, name, time, value in (
-                session.connection().execute(columns.where(SeriesRow.asset_id.in_(assets))).all()
-            ):
+            rows = session.connection().execute(columns.where(SeriesRow.asset_id.in_(assets))).all()
+            for asset_id, name, time, value in rows:
                 asset, afresh = assets[asset_id], asset_id in whole
                 if name not in asset.parameters or not (afresh or (asset_id, name) in changed):
                     continue
@@ -82,19 +83,17 @@ class Levels(Worker):
                 if self._has_moved(latest, rules.of("rate", asset, name)):
                     onward.add((asset_id, name))
         with self.backend.state.write() as session:
-            _finish(self.backend, session, _LEVELS, pending, verdicts, event)
+            _finish(self.backend, session, _LEVELS, pending, _news(verdicts, alerts), event)
             changes.mark(session, [_TRENDS], dict.fromkeys(onward, BEGINNING))
         return True
 
     def _has_moved(self, latest: Latest, rule: Rule) -> bool:
         """A rate is worth a look after an hour, and for a few readings after a step: medians follow late."""
         parameter, key = latest.asset.parameters[latest.name], (latest.asset.id, latest.name)
-        if not watches_rate(parameter, rule):
-            return False
         time, value, owed = self._handed_on.get(key, (BEGINNING, latest.value, 0))
         if abs(latest.value - value) > 0.05 * span_of(parameter):
             owed = 5
-        if not (owed or rule.per_day or latest.time - time >= _HOUR_US):
+        if not (owed or rule.per_day or latest.time - time >= _HOUR_US) or not watches_rate(parameter, rule):
             return False
         self._handed_on[key] = (latest.time, latest.value, max(owed - 1, 0))
         return True
@@ -102,6 +101,8 @@ class Levels(Worker):
 
 class Trends(Worker):
     """Rates of change, residual lives, findings and work dates."""
+
+    idle_s = 0.5
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)
@@ -123,18 +124,26 @@ class Trends(Worker):
                 with _alone(asset.id):
                     if names & {WHOLE_ASSET, NO_SERIES}:
                         verdicts |= judge_results(session, asset, rules, own, now)
-                rated = {alert.parameter: key for key, alert in own.items() if alert.type == "rate"}
-                verdicts |= {key: NOT_WATCHED for name, key in rated.items() if name not in asset.parameters}
-                for name, row in series_of(session, asset.id).items():
-                    if name in asset.parameters and names & {name, WHOLE_ASSET}:
-                        key, latest = key_of("rate", asset.id, name), Latest(asset, name, row.last_time, row.last_value)
-                        with _alone(asset.id):
-                            rule = rules.of("rate", asset, name)
-                            if verdict := judge_rate(self.backend, session, latest, row.first_time, rule, own.get(key)):
-                                verdicts[key] = verdict
+                with _alone(asset.id):
+                    verdicts |= self._rates(session, asset, names, rules, own)
         with self.backend.state.write() as session:
             _finish(self.backend, session, _TRENDS, pending, _news(verdicts, alerts), event)
         return True
+
+    def _rates(
+        self, session: Session, asset: Asset, names: set[str], rules: Rules, alerts: dict[str, Alert]
+    ) -> Verdicts:
+        verdicts: Verdicts = {
+            key: NOT_WATCHED for key, a in alerts.items() if a.type == "rate" and a.parameter not in asset.parameters
+        }
+        repairs = repairs_of(session, asset.id)
+        for name, row in series_of(session, asset.id).items():
+            if name in asset.parameters and names & {name, WHOLE_ASSET}:
+                key, latest = key_of("rate", asset.id, name), Latest(asset, name, row.last_time, row.last_value)
+                start, rule = max(row.first_time, episode_start(repairs, name)), rules.of("rate", asset, name)
+                if verdict := judge_rate(self.backend, session, latest, start, rule, alerts.get(key)):
+                    verdicts[key] = verdict
+        return verdicts
 
 
 class Watch(Worker):
@@ -171,21 +180,28 @@ class Watch(Worker):
         with self.backend.state.write() as session:
             incidents = Incidents(session, now)
             incidents.follow_work(to_follow)
-            moved = incidents.apply(verdicts, event)
+            moved, dropped = incidents.apply(verdicts, event)
             incidents.wake_shelved()
             if review:
                 _review(session, now)
         self._reviewed = now if review else self._reviewed
-        return bool(moved or to_follow or waking or review)
+        return bool(moved or dropped or to_follow or waking or review)
 
 
 def _finish(
     backend: Backend, session: Session, queue: str, pending: Collection[changes.Change], verdicts: Verdicts, event: int
 ) -> None:
-    again = Incidents(session, backend.clock()).apply(verdicts, event) if verdicts else set()
+    again: set[str] = set()
+    if verdicts:
+        moved, dropped = Incidents(session, backend.clock()).apply(verdicts, event)
+        # Another worker may have judged newer readings without seeing what was just raised or cleared here.
+        assets = {key.split("/")[1] for key in moved}
+        queued = select(ChangeRow.asset_id, ChangeRow.parameter, ChangeRow.version).filter_by(service=queue)
+        same = {tuple(row) for row in session.execute(queued.where(ChangeRow.asset_id.in_(assets)).with_for_update())}
+        again = {c.asset for c in pending if c.asset in assets and (c.asset, c.parameter, c.version) not in same}
+        again |= {key.split("/")[1] for key in dropped}
     changes.done(session, queue, sorted(pending, key=lambda change: (change.asset, change.parameter)))
-    # A second look puts right a verdict that another worker's newer readings have overtaken.
-    changes.mark(session, [queue], {(key.split("/")[1], WHOLE_ASSET): BEGINNING for key in again})
+    changes.mark(session, [queue], {(asset, WHOLE_ASSET): BEGINNING for asset in again})
 
 
 def _news(verdicts: Verdicts, alerts: dict[str, Alert]) -> Verdicts:

@@ -7,7 +7,7 @@ from collections.abc import AsyncIterator
 from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 
-from fastapi import APIRouter, Header, Path, Query
+from fastapi import APIRouter, Header, Path, Query, Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field, model_validator
 from pydantic_core import to_jsonable_python
@@ -97,6 +97,7 @@ def unshelve_alert(backend: Stores, user: Technician, alert_id: Number) -> dict[
 
 @router.get("/alert-events", response_model=None)
 def list_alert_events(
+    request: Request,
     backend: Stores,
     paging: Paging,
     _: Viewer,
@@ -109,7 +110,7 @@ def list_alert_events(
     with backend.state.read() as session:
         if "text/event-stream" not in accept:
             return paging.of_query(session, _events_after(after or 0), _event_of_alert)
-        stream = _stream(backend, last_event(session) if after is None else after)
+        stream = _stream(request, backend, last_event(session) if after is None else after)
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
     return StreamingResponse(stream, media_type="text/event-stream", headers=headers)
 
@@ -133,14 +134,14 @@ def remove_alert_rule(backend: Stores, _: Engineer, rule_id: Number) -> None:
         remove_rule(session, rule_id)
 
 
-async def _stream(backend: Backend, after: int) -> AsyncIterator[str]:
+async def _stream(request: Request, backend: Backend, after: int) -> AsyncIterator[str]:
     def news() -> list[dict[str, Any]]:
         with backend.state.read() as session:
             return [_event_of_alert(*row) for row in session.execute(_events_after(after).limit(500))]
 
     yield f"retry: 1000\nid: {after}\n\n"
     end = time.monotonic() + _STREAM_S
-    while time.monotonic() < end:
+    while time.monotonic() < end and not getattr(request.app.state, "stopping", False):
         for event in await run_in_threadpool(news):
             after = event["id"]
             yield f"id: {after}\ndata: {json.dumps(to_jsonable_python(event))}\n\n"

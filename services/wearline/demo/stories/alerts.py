@@ -1,4 +1,4 @@
-"""A fan whose vibration has jumped, though it is still under its warning level; and a rule."""
+"""A fan whose vibration has begun to climb, though it is still under its warning level; and a rule."""
 
 from datetime import datetime
 
@@ -21,7 +21,7 @@ def _prepare(backend: Backend, origin: datetime) -> None:
     readings = []
     for back in range(240):  # four a day
         time, ripple = to_micros(origin) - back * DAY_US // 4, (back * 7 % 11 - 5) / 50
-        readings += [(_FAN, "vibration_mm_s", time, (3.4 if back < 8 else 1.5) + ripple)]
+        readings += [(_FAN, "vibration_mm_s", time, 1.5 + 1.4 * max(1 - back / 32, 0) + ripple)]
         readings += [(_FAN, "winding_c", time, 78 + 20 * ripple)]
     record(backend, {None: readings})
     with backend.state.write() as session:
