@@ -28,8 +28,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import wait_until
 from support.servers import Server
 
-ALERTS, PER_SECOND = 300, 10
-ASSETS, READINGS_A_SECOND, SECONDS = 5000, 100_000, 4
+ASSETS, READINGS_A_SECOND, SECONDS = 5000, 100_000, 3
 
 
 class Webhook(BaseHTTPRequestHandler):
@@ -46,14 +45,16 @@ class Webhook(BaseHTTPRequestHandler):
         pass
 
 
-def latency(folder):
+def latency(folder, alerts, per_second):
     """From publishing on MQTT to the webhook, beside a bare relay that judges and stores nothing."""
+    folder.mkdir()
+    Webhook.arrived.clear()
     receiver = ThreadingHTTPServer(("127.0.0.1", 0), Webhook)
     threading.Thread(target=receiver.serve_forever, daemon=True).start()
     url = f"http://127.0.0.1:{receiver.server_port}/"
     with Server(folder) as server, httpx.Client(trust_env=False) as http:
         server.api.post("/subscriptions", json={"url": url, "group_wait_s": 0}).raise_for_status()
-        for number in range(ALERTS):
+        for number in range(alerts):
             server.api.put(f"/assets/M-{number}", json={"kind": "motor"}).raise_for_status()
         broker = Broker.from_url(server.mqtt)
         sensor, relay = broker.client("sensor"), broker.client("relay")
@@ -63,14 +64,14 @@ def latency(folder):
             broker.connect(client)
         time.sleep(2)
         sent = {}
-        for number in range(ALERTS):
+        for number in range(alerts):
             reading = {"asset": f"M-{number}", "time": datetime.now(UTC).isoformat(), "values": {"vibration_mm_s": 5}}
             sent[f"M-{number}"] = sent[f"B-{number}"] = time.monotonic()
             sensor.publish("wearline/v1/bench/readings", json.dumps({"readings": [reading]}), 1)
             sensor.publish("bare", json.dumps({"alerts": [{"asset_id": f"B-{number}"}]}), 1)
-            time.sleep(1 / PER_SECOND)
+            time.sleep(1 / per_second)
         wait_until(lambda: sent.keys() <= Webhook.arrived.keys(), "every notice")
-    print(f"Reading to webhook, {ALERTS} alerts at {PER_SECOND} a second")
+    print(f"Reading to webhook, {alerts} alerts at {per_second} a second")
     for name, letter in (("Wearline", "M"), ("bare relay", "B")):
         taken = [Webhook.arrived[asset] - start for asset, start in sent.items() if asset[0] == letter]
         median, p99, worst = np.percentile(taken, [50, 99, 100])
@@ -116,7 +117,8 @@ def cost(folder, parameters):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
         if "cost" not in sys.argv:
-            latency(Path(temporary))
+            latency(Path(temporary, "steady"), 100, 2)
+            latency(Path(temporary, "storm"), 300, 10)
         if "latency" not in sys.argv:
             print(f"CPU time for one second of {READINGS_A_SECOND:,} readings from {ASSETS:,} assets")
             for parameters in (1, 4, 20):

@@ -11,9 +11,7 @@ from wearline import words
 from wearline.alerts.conditions import Condition, Over, Verdicts
 from wearline.alerts.outbox import Outbox
 from wearline.errors import InputError
-from wearline.store import changes
 from wearline.store.alerts import RANK, get_alert, lock_alerts
-from wearline.store.readings import BEGINNING
 from wearline.store.tables.alerts import Alert, AlertEvent
 from wearline.store.tables.assets import AssetRow
 from wearline.store.work import assets_in_work
@@ -159,8 +157,6 @@ class Incidents:
         alert.updated = now = self._now
         entry = AlertEvent(alert_id=alert.id, time=now, event=event, severity=alert.severity, by=by, note=plain(note))
         self._session.add(entry)
-        if alert.asset_id:
-            changes.mark(self._session, ["grafana"], {(alert.asset_id, changes.NO_SERIES): BEGINNING})
 
 
 def _chunks(names: Iterable[str], size: int = 5000) -> Iterable[list[str]]:
