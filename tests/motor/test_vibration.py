@@ -78,6 +78,7 @@ def test_a_record_that_cannot_show_something_says_so():
     assert not short.lines
     assert "vibration_mm_s" not in short.features
     assert "record of 0.5 s" in short.notes[-1]
+    assert not analyse_vibration(sound(), 50, 1e6, orders_from_catalogue([0.02, 199])).lines
     assert "clipped" in analyse_vibration(np.clip(sound(), -0.15, 0.15), RATE, None).notes[0]
     with pytest.raises(InputError, match="flat line"):
         analyse_vibration(np.ones(5000), RATE, 1500, ORDERS)

@@ -57,7 +57,7 @@ def fault_lines(samples: Floats, rate: float, shaft_hz: float, orders: Orders) -
     resolution = rate / len(samples)
     sought = {fault: order * shaft_hz for fault, order in orders.items()}
     sought = {fault: hertz for fault, hertz in sought.items() if 5 * resolution < hertz < rate / 10}
-    if not sought or shaft_hz < FEWEST_TURNS * resolution:
+    if not sought or not FEWEST_TURNS * resolution <= shaft_hz < rate / 10:
         return []
     bands = list(_bands(samples, rate, max(*sought.values(), shaft_hz), shaft_hz))
     search = _Search(bands, resolution)

@@ -40,7 +40,8 @@ def trend_charts(stored: Deriver, machine: Machine, features: Mapping[str, float
                 traces.append(trace | {"mode": "lines+markers" if len(summary.times) < 30 else "lines"})
         if traces:
             layout = {"shapes": list(shapes), "height": 240, "showlegend": len(names) > 1, "yaxis": axis}
-            charts.append((title, style.figure(traces, "", unit, **layout)))
+            margin = {"l": 10, "r": 14, "t": 22, "b": 10}  # room for the name of a level at the very top
+            charts.append((title, style.figure(traces, "", unit, margin=margin, **layout)))
 
     parts = {name: PARTS[fault].capitalize() for fault, name in SCORES.items()}
     add("Bearing: each part's lines above the noise", "dB", parts, [style.level(FAULT_DB, "Fault", style.RED)], True)
