@@ -1,0 +1,165 @@
+"""MQTT to durable storage, through the real server with every service running, beside two baselines.
+
+usage: ingest.py [rates | endurance]
+"""
+
+import json
+import multiprocessing
+import random
+import sys
+import tempfile
+import threading
+import time
+from contextlib import ExitStack
+from datetime import UTC, datetime
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+from support.servers import InfluxDb, Mosquitto, Server
+from wearline.store.influx import Influx
+from wearline_edge.broker import Broker
+
+ASSETS = 250
+PARAMETERS = {"vibration_mm_s": 1.5, "brush_mm": 30.0, "winding_c": 80.0, "speed_rpm": 1480.0}
+START = int(time.time()) - 30 * 86_400
+MOSQUITTO = "allow_anonymous true\nmax_queued_messages 1000000\nmax_inflight_messages 1000"  # as in deploy/
+
+
+def messages(count, size):
+    """Each reading is an entry of its own, which is the costliest form. 1,000 series, one reading a second each."""
+    chance = random.Random(1)
+    series = [(f"M-{n}", name, level) for name, level in PARAMETERS.items() for n in range(ASSETS)]
+    tails = [f'","asset":"{a}","values":{{"{p}":{v + chance.gauss(0, 0.05):.4f}}}}}' for a, p, v in series]
+    for number in range(count):
+        second, first = divmod(number * size, len(series))
+        head = '{"time":"' + datetime.fromtimestamp(START + second, UTC).isoformat()
+        yield f'{{"batch":{number},"readings":[{head}{f",{head}".join(tails[first : first + size])}]}}'
+
+
+def publish(url, count, size, window, seconds=None, await_acks=True):
+    """Readings a second, from the first message to the last ack."""
+    broker, room, subscribed = Broker.from_url(url), threading.Semaphore(window), threading.Event()
+    client, stored = broker.client("publisher"), []
+    client.max_inflight_messages_set(min(window, 1000))
+    client.on_connect = lambda *_: client.subscribe("wearline/v1/bench/ack")
+    client.on_subscribe = lambda *_: subscribed.set()
+    if await_acks:
+        client.on_message = lambda _c, _d, ack: (stored.append(json.loads(ack.payload)["stored"]), room.release())
+    else:
+        client.on_publish = lambda *_: room.release()
+    broker.connect(client)
+    subscribed.wait()
+    start, sent = time.perf_counter(), 0
+    for message in messages(count, size):
+        if seconds and time.perf_counter() - start > seconds:
+            break
+        assert room.acquire(timeout=120), "no ack came"
+        client.publish("wearline/v1/bench/readings", message, qos=1)
+        sent += size
+    assert all(room.acquire(timeout=120) for _ in range(window)), "the last acks did not come"
+    elapsed = time.perf_counter() - start
+    client.disconnect()
+    client.loop_stop()
+    assert sum(stored) == sent or not await_acks
+    return sent / elapsed
+
+
+def straight(url, readings):
+    influx = Influx(url, "straight")
+    influx.prepare()
+    lines = [
+        f"readings,asset={r['asset']},parameter={name} value={value} {(START + number // 10) * 10**9}"
+        for number, message in enumerate(messages(readings // 100, 100))
+        for r in json.loads(message)["readings"]
+        for name, value in r["values"].items()
+    ]
+    bodies = ["\n".join(lines[i : i + 5000]) for i in range(0, len(lines), 5000)]
+    start = time.perf_counter()
+    for body in bodies:
+        influx.write(body)
+    return readings / (time.perf_counter() - start)
+
+
+def bridge(broker_url, influx_url, ready):
+    """The plain way: parse each message, write it, answer."""
+    influx, broker = Influx(influx_url, "bridge"), Broker.from_url(broker_url)
+    influx.prepare()
+
+    def on_message(client, _data, message):
+        (reading,) = json.loads(message.payload)["readings"]
+        ((name, value),) = reading["values"].items()
+        nanoseconds = int(datetime.fromisoformat(reading["time"]).timestamp()) * 10**9
+        influx.write(f"readings,asset={reading['asset']},parameter={name} value={value} {nanoseconds}")
+        client.publish("wearline/v1/bench/ack", '{"stored": 1}')
+
+    client = broker.client("bridge")
+    client.on_connect = lambda *_: client.subscribe("wearline/v1/+/readings", qos=1)
+    client.on_subscribe, client.on_message = lambda *_: ready.set(), on_message
+    client.connect(broker.host, broker.port)
+    client.loop_forever()
+
+
+def stack_of(stack, influx):
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    if influx:
+        database, broker = stack.enter_context(InfluxDb(folder)), stack.enter_context(Mosquitto(folder, MOSQUITTO))
+        server = stack.enter_context(Server(folder, "--influx", database.url, mqtt=broker.url))
+    else:
+        database, server = None, stack.enter_context(Server(folder))
+    for number in range(ASSETS):
+        server.api.put(f"/assets/M-{number}", json={"kind": "motor"}).raise_for_status()
+    return server, database
+
+
+def peak_mb(server):
+    """The peaks of the server and of each of its children: the fitting process, and the embedded broker."""
+    pid = server.child.pid
+    children = [c for task in Path(f"/proc/{pid}/task").glob("*/children") for c in task.read_text().split()]
+    peaks = [Path(f"/proc/{p}/status").read_text().split("VmHWM:")[1].split()[0] for p in (pid, *children)]
+    return " + ".join(f"{int(peak) / 1024:.0f}" for peak in peaks) + " MB"
+
+
+def rates():
+    with ExitStack() as stack:
+        server, _ = stack_of(stack, influx=False)
+        print(f"embedded broker, SQLite, 100 a message  {publish(server.mqtt, 20_000, 100, 1000):9,.0f} /s")
+    with ExitStack() as stack:
+        server, influx = stack_of(stack, influx=True)
+        print(f"Mosquitto, InfluxDB, 100 a message      {(ours := publish(server.mqtt, 20_000, 100, 1000)):9,.0f} /s")
+        server.stop()
+        plain = straight(influx.url, 1_000_000)
+        print(f"  baseline: lines straight to InfluxDB  {plain:9,.0f} /s   ours is {ours / plain:.0%}")
+    with ExitStack() as stack:
+        server, influx = stack_of(stack, influx=True)
+        print(f"Mosquitto, InfluxDB, 1 a message        {(ours := publish(server.mqtt, 80_000, 1, 4000)):9,.0f} /s")
+        server.stop()
+        broker = stack.enter_context(Mosquitto(Path(stack.enter_context(tempfile.TemporaryDirectory())), MOSQUITTO))
+        ready = multiprocessing.Event()
+        child = multiprocessing.Process(target=bridge, args=(broker.url, influx.url, ready))
+        child.start()
+        stack.callback(child.kill)
+        ready.wait()
+        plain = publish(broker.url, 8000, 1, 4000)
+        print(f"  baseline: a write for each message    {plain:9,.0f} /s   ours is {ours / plain:.1f} times that")
+
+
+def endurance():
+    with ExitStack() as stack:
+        server, _ = stack_of(stack, influx=True)
+        print(f"at rest (baseline)                   {peak_mb(server)}", flush=True)
+        rate = publish(server.mqtt, 10**9, 100, 1000, seconds=600)
+        print(f"ten minutes at {rate:,.0f} readings/s   {peak_mb(server)}", flush=True)
+    with ExitStack() as stack:
+        server, influx = stack_of(stack, influx=True)
+        server.stop()
+        publish(server.mqtt, 30_000, 100, 1000, await_acks=False)
+        server.start()
+        count = "SELECT count(value) FROM readings"
+        while sum(s["values"][0][1] for s in Influx(influx.url, "wearline").query(count)) < 3_000_000:
+            time.sleep(3)
+        print(f"a backlog of 3,000,000 readings      {peak_mb(server)}")
+
+
+if __name__ == "__main__":
+    {"rates": rates, "endurance": endurance}[sys.argv[1] if sys.argv[1:] else "rates"]()
