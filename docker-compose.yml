@@ -26,8 +26,10 @@ services:
       DOCKER_INFLUXDB_INIT_ADMIN_TOKEN: ${INFLUX_TOKEN:?set it in .env}
       DOCKER_INFLUXDB_INIT_ORG: wearline
       DOCKER_INFLUXDB_INIT_BUCKET: wearline
+      INFLUX_READER_PASSWORD: ${INFLUX_READER_PASSWORD:?set it in .env}
       INFLUXD_REPORTING_DISABLED: "true"
     volumes:
+      - ./deploy/influxdb:/docker-entrypoint-initdb.d:ro
       - influxdb:/var/lib/influxdb2
       - influxdb-config:/etc/influxdb2
     healthcheck:
@@ -41,7 +43,7 @@ services:
     environment:
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_ADMIN_PASSWORD:?set it in .env}
       GF_ANALYTICS_REPORTING_ENABLED: "false"
-      INFLUX_TOKEN: ${INFLUX_TOKEN:?set it in .env}
+      INFLUX_TOKEN: grafana:${INFLUX_READER_PASSWORD:?set it in .env}
     ports: ["${LISTEN:-127.0.0.1}:3000:3000"]
     volumes:
       - ./dashboards/grafana/provisioning:/etc/grafana/provisioning:ro

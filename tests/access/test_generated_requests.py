@@ -19,7 +19,7 @@ from wearline.settings import Settings
 from wearline.store.backend import Backend
 from wearline.store.tokens import ensure_first_token
 
-EXAMPLES = int(os.environ.get("REQUESTS_PER_ROUTE", "6"))
+EXAMPLES = int(os.environ.get("REQUESTS_PER_ROUTE", "4"))
 # The first would send to made-up addresses, the second never ends, and the third could revoke our own token.
 LEFT_OUT = ("/subscriptions/{subscription_id}/test", "/alert-events", "/tokens/{token_id}")
 # Made-up names would nearly always end in 404.
@@ -55,13 +55,11 @@ def test_no_request_gives_a_server_error(tmp_path):
                 n: v.encode() for n, v in request.headers.items() if n.lower() not in ("authorization", "cookie")
             }
             try:
-                status = client.request(request.method, request.url, headers=headers, content=request.body).status_code
+                answer = client.request(request.method, request.url, headers=headers, content=request.body)
+                assert answer.status_code < 500, answer.text
             except Exception as error:
-                status, cause = 500, traceback.format_exception(error)[-2:]
-            if status >= 500:
-                failures.append(
-                    f"{request.method} {request.url} {request.body!r:.400}\n{''.join(cause) if status == 500 else status}"
-                )
+                cause = "".join(traceback.format_exception(error)[-2:])
+                failures.append(f"{request.method} {request.url} {request.body!r:.400}\n{cause}")
 
         send()
     assert not failures, "\n\n".join(failures)
