@@ -1,10 +1,11 @@
 """How long a large plan takes, and how near it comes to the solver's bound.
 
-    .venv/bin/python benchmarks/plan_size.py [JOBS] [SEED] [LOAD]
+    .venv/bin/python benchmarks/plan_size.py [JOBS] [SEED] [LOAD] [SECONDS]
 
 The fleet is simulated: two jobs a machine, ten machines to an outage, three skills, every fifth outage in
 windows only, a fifth of the parts still to arrive, a tenth of the machines in redundant pairs, and a budget.
-LOAD is the share of the crew's hours that the jobs need.
+LOAD is the share of the crew's hours that the jobs need. SECONDS is the solver's time: on a busy machine,
+give it more, and go by the CPU time.
 """
 
 import resource
@@ -53,10 +54,10 @@ def fleet(count: int, seed: int, load: float) -> Problem:
     return Problem(tuple(jobs), edges, 7, (hours,) * WEEKS, outages, skills, pairs, budget)
 
 
-def main(count: str = "1000", seed: str = "1", load: str = "0.7") -> None:
+def main(count: str = "1000", seed: str = "1", load: str = "0.7", limit: str = "22") -> None:
     problem = fleet(int(count), int(seed), float(load))
     print(f"{count} jobs over {WEEKS} weeks, needing {float(load):.0%} of the crew's hours")
-    for name, seconds in (("Most urgent first (baseline)", 0), ("Wearline", 22)):
+    for name, seconds in (("Most urgent first (baseline)", 0), ("Wearline", float(limit))):
         cpu, wall = time.process_time(), time.perf_counter()
         plan = make_plan(problem, seconds)
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall

@@ -50,14 +50,14 @@ class _Search:
         if relaxed.status != 0:
             return bool(relaxed.status != _INFEASIBLE)
         self.bound, outage = relaxed.fun, self._is_outage
-        sure, likely = outage & (relaxed.x > 1 - 1e-6), ~outage | (relaxed.x > 1e-6)
-        # First settle the outages while jobs may still be split; then fit whole jobs into them.
-        settled = self.run(sure, likely, whole=outage, gap=0.001, share=0.7)
+        # First settle the doubtful outages while jobs may still be split; then fit whole jobs into them.
+        sure, likely = outage & (relaxed.x > 0.85), ~outage | (relaxed.x > 0.05)
+        settled, taken = self.run(sure, likely, whole=outage, gap=0.002, share=0.7), np.zeros_like(outage)
         if settled.x is not None:
             taken = outage & (settled.x > 0.5)
-            self.keep(self.run(taken, ~outage | taken, gap=0.0005, share=0.8))
-        if self.best is None:
-            self.keep(self.run(sure, likely, gap=0.002, share=0.7))
+            self.keep(self.run(taken, ~outage | taken, gap=0.001, share=0.9))
+        if self.best is None:  # they do not fit whole, so allow more outages
+            self.keep(self.run(taken, ~outage | (relaxed.x > 1e-6), gap=0.002, share=0.7))
         return True
 
     def run(
