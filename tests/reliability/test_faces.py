@@ -70,7 +70,7 @@ def test_an_engineer_works_through_the_pages(server, page):
         form.locator("[name=file]").set_input_files(EXAMPLES / name)
         for field, value in fields.items():
             form.locator(f"[name={field}]").fill(value)
-        form.get_by_role("button").click()
+        form.locator("button").click()
         expect(page.locator("#from-file .js-plotly-plot").first).to_be_visible()
         return page.locator("#from-file")
 
@@ -83,10 +83,10 @@ def test_an_engineer_works_through_the_pages(server, page):
     form = page.locator("form:has([type=file])")
     form.locator("[name=name]").fill("Generators")
     form.locator("[name=file]").set_input_files(EXAMPLES / "standby_generators.toml")
-    form.get_by_role("button").click()
+    form.locator("button").click()
     page.on("dialog", lambda dialog: dialog.accept())
     page.get_by_role("button", name="Take back the last result (90)").click()
-    expect(page.get_by_text("No longer life is justified yet")).to_be_visible()
+    expect(page.get_by_text("An extension is not justified yet")).to_be_visible()
     page.get_by_label("Starts since the test began").fill("120")
     page.get_by_role("button", name="Enter the result").click()
     expect(page.get_by_text("The assigned life may be extended to")).to_be_visible()

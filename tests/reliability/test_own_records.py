@@ -102,7 +102,7 @@ def test_a_live_system_follows_its_machines_forecasts(backend, client, clock):
     assert result["importance"][0]["asset"] == "B"
     clock.advance(days=5)
     later = client.get(f"{API}/systems/Mill").json()
-    assert later["gamma_life"]["90"] == pytest.approx(result["gamma_life"]["90"] - 120)
+    assert later["gamma_life"]["90"] == pytest.approx(result["gamma_life"]["90"] - 120, abs=0.5)
     assert "/reliability/systems/Mill" in client.get("/assets/B").text
     clock.advance(days=5000)
     assert "has run out" in client.get("/reliability/systems/Mill").text

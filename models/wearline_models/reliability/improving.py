@@ -1,7 +1,7 @@
 """Making a system last longer: its weakest block, and the two remedies."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
@@ -11,7 +11,6 @@ from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.life import LifeDistribution
 from wearline_models.reliability.laws import SearchedLife
-from wearline_models.reliability.standby import MOST_UNITS, Standby
 from wearline_models.reliability.system import AtLeast, Chance, Part, System
 
 MOST_ADDED = 30
@@ -22,7 +21,7 @@ class Step:
     block: str
     need: int
     of: int
-    copies: bool  # true: of the whole block, side by side; false: more members in it
+    like: str | None  # the member that the new ones are like; None for copies of the whole block, side by side
     reliability: float  # of the system, at the new life
 
 
@@ -82,39 +81,44 @@ def improve(system: System, gamma: float, factor: float) -> Improvement:
 
 
 def _add_elements(system: System, weakest: list[str], time: float, wanted: float) -> tuple[list[Step], System | None]:
-    added, steps, grown = dict.fromkeys(weakest, 0), [], system
-    # Each trial solves the whole structure again, so a large one gets fewer.
+    """One at a time, each in the block that it helps most."""
+    added, steps, grown = dict.fromkeys(weakest, 0), list[Step](), system
+
+    def gain(name: str) -> float:
+        after = _grow(grown, system, name, added[name] + 1, time)[0].block(name).survival(time)
+        return float(after / max(float(grown.block(name).survival(time)), 1e-300))
+
+    gains = {name: gain(name) for name in weakest}
+    # Each step solves the whole structure again, so a large one gets fewer.
     for _ in range(min(MOST_ADDED, max(200_000 // system.diagram.size, 3))):
-        block = min(weakest, key=lambda name: float(grown.block(name).survival(time)))
+        block = max(gains, key=gains.__getitem__)
+        if gains[block] < 1 + 1e-9:
+            break
         added[block] += 1
-        grown, need, size, copies = _grow(grown, system, block, added[block], time)
-        steps.append(Step(block, need, size, copies, float(grown.survival(time))))
+        grown, need, size, like = _grow(grown, system, block, added[block], time)
+        steps.append(Step(block, need, size, like, float(grown.survival(time))))
         if steps[-1].reliability >= wanted:
             return steps, grown
+        gains[block] = gain(block)
     return steps, None
 
 
-def _grow(grown: System, first: System, name: str, added: int, time: float) -> tuple[System, int, int, bool]:
+def _grow(grown: System, first: System, name: str, added: int, time: float) -> tuple[System, int, int, str | None]:
     """`grown`, with `added` more in the block than `first` has. A slash keeps new names apart from users'."""
     block, parts, blocks = first.blocks.get(name), dict(grown.parts), dict(grown.blocks)
-    life = first.parts[name].life if block is None else None
-    if isinstance(life, Standby) and len(life.units) + added <= MOST_UNITS and life.switch == 1:
-        parts[name] = Part(replace(life, units=life.units + life.units[-1:] * added))
-        return System(grown.top, parts, blocks), life.need, len(life.units) + added, False
-    copies = not (isinstance(block, AtLeast) and block.need < len(block.members))
-    if isinstance(block, AtLeast) and not copies:
+    if isinstance(block, AtLeast) and block.need < len(block.members):
         need, members = block.need, block.members
-        model = first.block(min(members, key=lambda member: float(first.block(member).survival(time))))
+        like = max(members, key=lambda member: float(first.block(member).survival(time)))
     else:
-        need, members, model = 1, (f"{name}/0",), first.block(name)
+        need, members, like = 1, (f"{name}/0",), name
         if block is None:
             parts[members[0]] = first.parts[name]
             parts.pop(name, None)
         else:
             blocks[members[0]] = block
-    extra = {f"{name}/{number + 1}": Part(model) for number in range(added)}
+    extra = dict.fromkeys((f"{name}/{number + 1}" for number in range(added)), Part(first.block(like)))
     blocks[name] = AtLeast(need, (*members, *extra))
-    return System(grown.top, parts | extra, blocks), need, len(members) + added, copies
+    return System(grown.top, parts | extra, blocks), need, len(members) + added, None if like == name else like
 
 
 def life_if_perfect(system: System, name: str, gamma: float) -> float:

@@ -41,7 +41,8 @@ class SearchedLife(LifeDistribution):
         start = max(self.gamma_life(100 - 1e-7), min(end, self.gamma_life(1) or end) * 1e-8)
         times = np.geomspace(start, end, 1201)
         alive = self.survival(times)
-        return float(start * alive[0] + scipy.integrate.simpson(alive * times, dx=math.log(end / start) / 1200))
+        simpson = np.array([1, *[4, 2] * 599, 4, 1]) * math.log(end / start) / 3600  # SciPy's is slow to import
+        return float(start * alive[0] + simpson @ (alive * times))
 
 
 class Law(SearchedLife):

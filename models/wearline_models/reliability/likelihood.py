@@ -47,8 +47,8 @@ class Likelihood:
             return np.array([math.log(law.scale), math.log(law.shape - 1), logit(share)])
         if isinstance(law, Mixture):
             shares = [law.early_share, law.early_shape / 0.8 - 0.25, law.random_share / (1 - law.early_share)]
-            scales = np.log([law.early_scale, law.random_rate, law.wear_scale])
-            return np.array([*logit(np.clip([*shares, (law.wear_shape - 1) / 19], 1e-9, 1 - 1e-9)), *scales])
+            shares += [(law.wear_shape - 1) / 19, law.early_scale / law.wear_scale]
+            return np.array([*logit(np.clip(shares, 1e-9, 1 - 1e-9)), *np.log([law.random_rate, law.wear_scale])])
         return np.log([getattr(law, name) for name in parameter_names(type(law))])
 
     def law_at(self, kind: type[Law], point: Floats) -> Law:
@@ -60,7 +60,7 @@ class Likelihood:
         if kind is Mixture:
             early = min(share[0], 1 - 1e-9)
             random = (1 - early) * share[2]
-            return Mixture(early, size[4], 0.2 + 0.8 * share[1], random, size[5], size[6], 1 + 19 * share[3])
+            return Mixture(early, share[4] * size[6], 0.2 + 0.8 * share[1], random, size[5], size[6], 1 + 19 * share[3])
         return kind(*size)
 
     def climb(self, start: Law) -> Law:

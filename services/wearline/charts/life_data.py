@@ -93,7 +93,7 @@ def _paper(analysis: LifeAnalysis, age: str) -> Figure:
         )
     scale = {"tickvals": height(1 - _PERCENTS / 100), "ticktext": [f"{p:g} %" for p in _PERCENTS]}
     scale["range"] = np.array([points.min() - 0.6, min(points.max() + 0.6, 2.5)])
-    return figure(traces, age, "Share failed", xaxis={"type": "log", "dtick": "D2"}, yaxis=scale)
+    return figure(traces, age, "Share failed", xaxis={"type": "log", "minorloglabels": "complete"}, yaxis=scale)
 
 
 def _histogram(analysis: LifeAnalysis, age: str) -> Figure:

@@ -3,22 +3,21 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TYPE_CHECKING
 
-from wearline import words
 from wearline.errors import InputError
 from wearline.files.system_model import Block, Element, SystemModel
-from wearline.store.assets import find_asset
-from wearline.store.backend import Backend
-from wearline.store.forecasts import asset_life, forecasts_of, life_ending
 from wearline_models.errors import ModelError
-from wearline_models.life import FirstFailure, LifeDistribution, TabulatedLife
+from wearline_models.life import FirstFailure, LifeDistribution
 from wearline_models.reliability.laws import Exponential, make_law
 from wearline_models.reliability.markov import StateGraph
 from wearline_models.reliability.standby import Standby
 from wearline_models.reliability.system import AtLeast, Chance, Network, Part, System, parts_under
 
+if TYPE_CHECKING:
+    from wearline.store.backend import Backend
+
 _DAYS = {"h": 1 / 24, "hours": 1 / 24, "d": 1.0, "days": 1.0, "months": 30.4375, "y": 365.25, "years": 365.25}
-_STALE_DAYS = 30
 
 
 @dataclass(frozen=True)
@@ -33,11 +32,17 @@ class Assembled:
         return _DAYS.get(self.model.time_unit)
 
 
-def assemble(model: SystemModel, backend: Backend | None) -> Assembled:
+def assemble(model: SystemModel, backend: "Backend | None") -> Assembled:
     """The backend is needed only if the model names assets."""
     notes: list[str] = []
     now = backend.clock() if backend and model.assets else None
-    forecasts = _forecasts(model, backend, now, notes) if backend and now else {}
+    forecasts = {}
+    if backend and now:
+        from wearline.reliability.live import asset_lives  # loads the stores
+
+        if model.time_unit not in _DAYS:
+            raise InputError(f"With monitored assets, time_unit must be one of: {', '.join(_DAYS)}.")
+        forecasts, notes = asset_lives(backend, model.assets, now, _DAYS[model.time_unit])
     parts = {name: _element(name, element, forecasts) for name, element in model.elements.items()}
     parts_under(model.top, {name: block.members for name, block in model.blocks.items()})  # refuses loops
     used = _under(model, model.top)
@@ -109,23 +114,3 @@ def _standby(block: Block, around: System) -> Part:
     life.survival(1.0)  # a block that cannot be solved says so here, under its name
     repair_times = {unit.repair_time for unit in units}
     return Part(life, repair_times.pop() if len(repair_times) == 1 else None)
-
-
-def _forecasts(model: SystemModel, backend: Backend, now: datetime, notes: list[str]) -> dict[str, LifeDistribution]:
-    if model.time_unit not in _DAYS:
-        raise InputError(f"With monitored assets, time_unit must be one of: {', '.join(_DAYS)}.")
-    lives: dict[str, LifeDistribution] = {}
-    with backend.state.read() as session:
-        for asset_id in model.assets:
-            if (asset := find_asset(session, backend.kinds, asset_id)) is None:
-                raise InputError(f"The model names the asset {asset_id!r}, and there is none. Check the name.")
-            forecasts = life_ending(asset, forecasts_of(session, asset_id).values())
-            days = asset_life(asset, forecasts, now)
-            each = days.parts if isinstance(days, FirstFailure) else (days,)
-            tables = [life if isinstance(life, TabulatedLife) else TabulatedLife.of(life) for life in each]
-            lives[asset_id] = FirstFailure(tuple(life.rescaled(1 / _DAYS[model.time_unit]) for life in tables))
-            if not tables:
-                notes.append(f"{asset_id} has no forecast of wear, so its wear counts as none.")
-            elif (now - (last := max(forecast.as_of for forecast in forecasts))).days > _STALE_DAYS:
-                notes.append(f"{asset_id} was last measured on {words.date(last)}.")
-    return lives

@@ -10,10 +10,10 @@ import numpy as np
 from wearline import words
 from wearline.errors import InputError
 from wearline.files.extension_case import ExtensionCase, Indicator, Requirement, ServiceInterval
+from wearline.reliability import finite
 from wearline.reliability.options import FleetChoice
 from wearline.reliability.records import Fleet
 from wearline.store.backend import Backend
-from wearline.store.forecasts import finite
 from wearline_models.errors import ModelError
 from wearline_models.reliability.acceptance import PLANNERS, Demand, single_stage
 from wearline_models.reliability.ageing import Interval, RateTrend, rate_trend

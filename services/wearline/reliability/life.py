@@ -9,10 +9,8 @@ import numpy as np
 from wearline import words
 from wearline.files.life_data import read_life_data, read_repair_histories
 from wearline.files.table import Table
-from wearline.reliability.options import LifeOptions, OwnLifeOptions, SampleOptions
-from wearline.reliability.records import Fleet
-from wearline.store.backend import Backend
-from wearline.store.forecasts import finite
+from wearline.reliability import finite
+from wearline.reliability.options import LifeOptions, SampleOptions
 from wearline_models.errors import ModelError
 from wearline_models.life import LifeDistribution
 from wearline_models.reliability.fitting import FEWEST_FAILURES, Fit, fit_laws, least_life
@@ -40,32 +38,21 @@ class TrendAnalysis:
     trend: Trend | None
 
 
-def life_from_file(table: Table, options: LifeOptions, gammas: Sequence[float]) -> LifeAnalysis | TrendAnalysis:
+def life_from_file(table: Table, options: LifeOptions) -> LifeAnalysis | TrendAnalysis:
     if options.repairable:
-        return analyse_trend(read_repair_histories(table), options, gammas)
+        return analyse_trend(read_repair_histories(table), options)
     notes = []
     if table.find("event", "failed", "status", "censored", "suspended", "censor") is None:
         notes.append("The file has no event column, so every row counts as a failure.")
-    return analyse_life(read_life_data(table), options, gammas, notes=notes)
-
-
-def life_from_records(
-    backend: Backend, options: OwnLifeOptions, gammas: Sequence[float]
-) -> LifeAnalysis | TrendAnalysis:
-    fleet = Fleet(backend, options)
-    if options.repairable:
-        histories, notes = fleet.histories(options.part)
-        return analyse_trend(histories, options, gammas, "days", notes)
-    data, notes = fleet.lives(options.part)
-    return analyse_life(data, options, gammas, "days", notes)
+    return analyse_life(read_life_data(table), options, notes=notes)
 
 
 def analyse_life(
-    data: LifeData, options: LifeOptions, gammas: Sequence[float], unit: str | None = None, notes: Sequence[str] = ()
+    data: LifeData, options: LifeOptions, unit: str | None = None, notes: Sequence[str] = ()
 ) -> LifeAnalysis:
     fits, declined = fit_laws(data, [options.law] if options.law else LAWS, options.confidence)
     curve = kaplan_meier(data, options.confidence)
-    described = {fit.name: _describe_fit(fit, gammas, options.age) for fit in fits}
+    described = {fit.name: _describe_fit(fit, options.gammas, options.age) for fit in fits}
     result = {
         "units": data.units,
         "failures": data.failures,
@@ -76,12 +63,12 @@ def analyse_life(
         "close": [fit.name for fit in fits[1:] if fit.bic - fits[0].bic < _CLOSE],
         "fits": described,
         "declined": declined,
-        "at_least": None if fits else _at_least(data, options, gammas),
+        "at_least": None if fits else _at_least(data, options),
         "kaplan_meier": [
             dict(zip(("time", "survival", "lower", "upper"), (finite(float(c[row])) for c in curve), strict=True))
             for row in spread(len(curve.times))
         ],
-        "notes": [*notes, *_cautions(data, fits, gammas, options)],
+        "notes": [*notes, *_cautions(data, fits, options)],
     }
     return LifeAnalysis(result, data, fits, curve)
 
@@ -89,7 +76,6 @@ def analyse_life(
 def analyse_trend(
     histories: list[History],
     options: LifeOptions,
-    gammas: Sequence[float],
     unit: str | None = None,
     notes: Sequence[str] = (),
 ) -> TrendAnalysis:
@@ -117,7 +103,7 @@ def analyse_trend(
         "laplace": trend.laplace,
         "p_value": trend.p_value,
         "power_law": asdict(law) | {"shape_bounds": list(map(finite, trend.shape_bounds))},
-        "next_failure": {"age": age, "mtbf": finite(trend.mtbf(age)), **_lives(law.after(age), gammas)},
+        "next_failure": {"age": age, "mtbf": finite(trend.mtbf(age)), **_lives(law.after(age), options.gammas)},
     }
     return TrendAnalysis(result, histories, trend)
 
@@ -166,15 +152,15 @@ def _bounded_lives(fit: Fit, gammas: Sequence[float], life_of: Callable[[Law], L
     }
 
 
-def _at_least(data: LifeData, options: LifeOptions, gammas: Sequence[float]) -> dict[str, Any]:
-    law = least_life(data, options.confidence, options.shape)
+def _at_least(data: LifeData, options: LifeOptions) -> dict[str, Any]:
+    law, gammas = least_life(data, options.confidence, options.shape), options.gammas
     residual = (
         {} if options.age is None else {"residual": {"age": options.age, **_lives(law.after(options.age), gammas)}}
     )
     return {"shape": options.shape, **_lives(law, gammas), **residual}
 
 
-def _cautions(data: LifeData, fits: list[Fit], gammas: Sequence[float], options: LifeOptions) -> list[str]:
+def _cautions(data: LifeData, fits: list[Fit], options: LifeOptions) -> list[str]:
     notes, oldest = [], float(data.times.max())
     life = fits[0].law if fits else least_life(data, options.confidence, options.shape)
     if not fits:
@@ -185,6 +171,6 @@ def _cautions(data: LifeData, fits: list[Fit], gammas: Sequence[float], options:
         )
     elif (test := fits[0].chi_square) and test.p_value < 0.01:
         notes.append("Even the best law fails the χ² test. Trust the Kaplan–Meier curve, and look for mixed causes.")
-    if max(options.age or 0, *(life.gamma_life(gamma) for gamma in gammas)) > oldest:
+    if max(options.age or 0, *(life.gamma_life(gamma) for gamma in options.gammas)) > oldest:
         notes.append(f"No unit has been seen past age {words.number(oldest)}. Lives beyond that rest on the law alone.")
     return notes

@@ -1,5 +1,6 @@
 """What a user may ask of each analysis: the flags of its command, and the query of its routes."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
@@ -17,11 +18,24 @@ class Options(Strict):
     @classmethod
     def _empty_is_unsaid(cls, given: Any) -> Any:
         """A form sends its empty fields too."""
+        if not isinstance(given, dict):
+            return given
         return {name: value for name, value in given.items() if value not in ("", None)}
 
 
 class WithGammas(Options):
-    gamma: str = Field(default="90,50", pattern=r"^[^,]*(,[^,]*){0,9}$", description="Up to ten, with commas.")
+    gamma: Text = Field(default="90,50", description="Up to ten percentages, with commas.")
+
+    @property
+    def gammas(self) -> list[float]:
+        return [float(part) for part in self.gamma.split(",")]
+
+    @model_validator(mode="after")
+    def _gammas_are_percentages(self) -> Self:
+        with suppress(ValueError):
+            if len(self.gammas) <= 10 and all(0.001 <= gamma <= 99.9999 for gamma in self.gammas):
+                return self
+        raise ValueError("gamma takes up to ten percentages from 0.001 to 99.9999, such as 90,50")
 
 
 class LifeOptions(WithGammas):

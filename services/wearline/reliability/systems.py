@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from wearline.errors import InputError
+from wearline.reliability import finite
 from wearline.reliability.assembly import Assembled
 from wearline.reliability.options import SystemOptions
-from wearline.store.forecasts import finite
 from wearline.times import days_after
 from wearline_models.errors import ModelError
 from wearline_models.reliability.allocation import redundancy, sections, share_requirement
@@ -51,9 +51,9 @@ def system_outlook(assembled: Assembled, gammas: Sequence[float], time: float | 
     return result
 
 
-def analyse_system(assembled: Assembled, options: SystemOptions, gammas: Sequence[float]) -> SystemAnalysis:
-    system, result = assembled.system, system_outlook(assembled, gammas, options.time)
-    time = result["time"]
+def analyse_system(assembled: Assembled, options: SystemOptions) -> SystemAnalysis:
+    result = system_outlook(assembled, gammas := options.gammas, options.time)
+    system, time = assembled.system, result["time"]
     for part in result["importance"][:_LEADERS]:
         part["gamma_life_if_perfect"] = finite(life_if_perfect(system, part["name"], gammas[0]))
     result |= {"mean_life": finite(system.mean_life()), **_sets(system, time, result["notes"])}

@@ -6,9 +6,8 @@ from fastapi import APIRouter, Query
 
 from wearline.api.access import Stores, Viewer
 from wearline.api.inputs import UploadedTable
-from wearline.forecasting.report import parse_gammas
 from wearline.reliability.indicators import indicators_from_file, indicators_from_records
-from wearline.reliability.life import life_from_file, life_from_records, sample_sizes
+from wearline.reliability.life import life_from_file, sample_sizes
 from wearline.reliability.options import (
     IndicatorOptions,
     LifeOptions,
@@ -16,6 +15,7 @@ from wearline.reliability.options import (
     OwnLifeOptions,
     SampleOptions,
 )
+from wearline.reliability.own_life import life_from_records
 
 router = APIRouter(prefix="/reliability", tags=["Reliability"])
 
@@ -23,13 +23,13 @@ router = APIRouter(prefix="/reliability", tags=["Reliability"])
 @router.get("/life")
 def life_of_the_fleet(backend: Stores, _: Viewer, options: Annotated[OwnLifeOptions, Query()]) -> dict[str, Any]:
     """From recorded failures and repairs, in days."""
-    return life_from_records(backend, options, parse_gammas(options.gamma)).result
+    return life_from_records(backend, options).result
 
 
 @router.post("/life")
 def life_of_a_file(_: Viewer, table: UploadedTable, options: Annotated[LifeOptions, Query()]) -> dict[str, Any]:
     """Columns: time; and any of event, count, entry, unit."""
-    return life_from_file(table, options, parse_gammas(options.gamma)).result
+    return life_from_file(table, options).result
 
 
 @router.get("/indicators")

@@ -8,7 +8,6 @@ from pydantic import Field
 from wearline.api.access import Engineer, Stores, Viewer
 from wearline.api.lists import Paging
 from wearline.files.system_model import LONGEST_TEXT, SystemModel, read_system
-from wearline.forecasting.report import parse_gammas
 from wearline.names import Name
 from wearline.reliability.assembly import assemble
 from wearline.reliability.options import SystemOptions
@@ -37,7 +36,7 @@ UploadedSystem = Annotated[SystemModel, Depends(_uploaded)]
 
 
 def analysed(backend: Backend, model: SystemModel, options: SystemOptions) -> SystemAnalysis:
-    return analyse_system(assemble(model, backend), options, parse_gammas(options.gamma))
+    return analyse_system(assemble(model, backend), options)
 
 
 @router.post("/reliability/system")

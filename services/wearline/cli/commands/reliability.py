@@ -45,12 +45,11 @@ def life(
     """Fit laws of life to failure records."""
     from wearline.charts.life_data import life_charts
     from wearline.files.table import read_table
-    from wearline.forecasting.report import parse_gammas
-    from wearline.reliability.life import life_from_file, life_from_records
+    from wearline.reliability.life import life_from_file
     from wearline.reliability.options import OwnLifeOptions
     from wearline.reliability.summaries.life import summarise_life
 
-    choice, gammas = _choice(file, kind=kind, site=site, asset=asset, part=part), parse_gammas(gamma)
+    choice = _choice(file, kind=kind, site=site, asset=asset, part=part)
     options = checked(
         OwnLifeOptions,
         law=law,
@@ -62,9 +61,11 @@ def life(
         **choice,
     )
     if file:
-        analysis = life_from_file(read_table(file, reading), options, gammas)
+        analysis = life_from_file(read_table(file, reading), options)
     else:
-        analysis = life_from_records(open_backend(data), options, gammas)
+        from wearline.reliability.own_life import life_from_records
+
+        analysis = life_from_records(open_backend(data), options)
     title = f"Life data: {file.name if file else 'own records'}"
     present(analysis.result, as_json, [summarise_life(analysis.result)], plot, title, lambda: life_charts(analysis))
 

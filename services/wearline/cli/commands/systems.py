@@ -35,7 +35,6 @@ def system(
     """The life, availability and weak points of a system of elements."""
     from wearline.charts.systems import system_charts
     from wearline.files.system_model import SystemModel
-    from wearline.forecasting.report import parse_gammas
     from wearline.reliability.assembly import assemble
     from wearline.reliability.options import SystemOptions
     from wearline.reliability.summaries.systems import summarise_system
@@ -43,7 +42,6 @@ def system(
     from wearline_edge.tomlfile import load
 
     design = {"improve": improve, "budget": budget, "target": target, "require": require}
-    gammas = parse_gammas(gamma)
     options = checked(SystemOptions, gamma=gamma, time=time, switch_failure=switch_failure, spares=spares, **design)
     if file and not saved:
         model = load(file, SystemModel)
@@ -53,7 +51,7 @@ def system(
         name = _name(file, saved)
         with open_backend(data).state.read() as session:
             model = model_of(saved_system(session, name))
-    analysis = analyse_system(assemble(model, open_backend(data) if model.assets else None), options, gammas)
+    analysis = analyse_system(assemble(model, open_backend(data) if model.assets else None), options)
     result = analysis.result
     present(result, as_json, [summarise_system(result)], plot, result["title"], lambda: system_charts(analysis))
 

@@ -10,9 +10,8 @@ from wearline.api.inputs import UploadedTable
 from wearline.charts.life_data import indicator_charts, life_charts
 from wearline.console.render import MenuEntry, render
 from wearline.errors import InputError
-from wearline.forecasting.report import parse_gammas
 from wearline.reliability.indicators import indicators_from_file, indicators_from_records
-from wearline.reliability.life import LifeAnalysis, TrendAnalysis, life_from_file, life_from_records, sample_sizes
+from wearline.reliability.life import LifeAnalysis, TrendAnalysis, life_from_file, sample_sizes
 from wearline.reliability.options import (
     IndicatorOptions,
     LifeOptions,
@@ -20,6 +19,7 @@ from wearline.reliability.options import (
     OwnLifeOptions,
     SampleOptions,
 )
+from wearline.reliability.own_life import life_from_records
 from wearline.reliability.summaries.indicators import summarise_indicators
 from wearline.reliability.summaries.life import TITLES, summarise_life, summarise_sample
 from wearline.store.backend import Backend
@@ -58,7 +58,7 @@ def life_page(request: Request, backend: Stores, _: Viewer, options: Annotated[O
     if not request.query_params and choices["kinds"]:  # unlike machines share no law, so begin with one kind
         options = options.model_copy(update={"kind": choices["kinds"][0][0]})
     try:
-        answer = _life(life_from_records(backend, options, parse_gammas(options.gamma)))
+        answer = _life(life_from_records(backend, options))
     except (InputError, ModelError) as error:
         answer = {"problem": str(error)}
     parts = _parts(backend, options.kind)
@@ -69,9 +69,7 @@ def life_page(request: Request, backend: Stores, _: Viewer, options: Annotated[O
 def life_of_a_file(
     request: Request, _: Viewer, table: UploadedTable, options: Annotated[LifeOptions, Query()]
 ) -> Response:
-    return render(
-        request, "reliability/answer.html", **_life(life_from_file(table, options, parse_gammas(options.gamma)))
-    )
+    return render(request, "reliability/answer.html", **_life(life_from_file(table, options)))
 
 
 @router.post("/sample-size")

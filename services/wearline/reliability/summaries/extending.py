@@ -12,7 +12,7 @@ PLANS = {"sequential": "Sequential", "two_stage": "Two-stage", "single_stage": "
 
 def summarise_extension(result: dict[str, Any]) -> Summary:
     unit, new = result["age_unit"], result["new_assigned_life"]
-    outcome = f"The assigned life may be extended to {quantity(new, unit)}." if new else "No longer life is justified"
+    outcome = f"The assigned life may be extended to {quantity(new, unit)}." if new else "An extension is not justified"
     if not new:
         outcome += " yet." if result["decision"] == "continue" else "."
     figures = [

@@ -99,12 +99,12 @@ def _chi_square(test: dict[str, Any] | None) -> str:
     if not test or test["p_value"] is None:
         return "too few failures"
     chance = "p < 0.001" if test["p_value"] < 0.001 else f"p = {test['p_value']:.2g}"
-    return f"{number(test['statistic'])} on {test['freedom']} df, {chance}"
+    return f"{chance} ({number(test['statistic'])} on {test['freedom']} df)"
 
 
 def _ageing(fits: dict[str, Any]) -> str:
-    if "weibull" not in fits or next(iter(fits)) == "mixture":
-        return ""
+    if "weibull" not in fits or fits["weibull"]["bic"] > next(iter(fits.values()))["bic"] + 6:
+        return ""  # its shape says little if the law fits badly
     low, high = bounds = fits["weibull"]["shape_bounds"]
     if low > 1:
         meaning = "Failures grow more likely with age"

@@ -81,9 +81,9 @@ def _sets(kind: str, found: dict[str, Any]) -> Sheet:
 
 def _improvement(found: dict[str, Any], unit: str, _: str) -> Summary:
     def design(step: dict[str, Any]) -> str:
-        if step["copies"]:
-            return f"{step['of']} of {step['block']} side by side"
-        return f"{step['block']} as {step['need']} of {step['of']}"
+        if step["like"] is None:
+            return f"{step['of']} × {step['block']} in parallel"
+        return f"{step['block']} as {step['need']} of {step['of']} (adding ones like {step['like']})"
 
     weakest, better, more = found["weakest"], found["better_elements"], found["more_elements"]
     goal = f"To take the {found['gamma']:g} % life from {number(found['life'])} to {quantity(found['new_life'], unit)}"
@@ -96,7 +96,11 @@ def _improvement(found: dict[str, Any], unit: str, _: str) -> Summary:
     else:
         sentences.append("Longer-lived elements cannot do it.")
     last = {step["block"]: design(step) for step in more["steps"]}
-    sentences.append(f"More elements: {' and '.join(last.values())}{'' if more['enough'] else ' would not be enough'}.")
+    sentences.append(
+        f"More elements: {' and '.join(last.values())}."
+        if more["enough"]
+        else "More of the same elements cannot do it."
+    )
     blocks = [[name, probability(value)] for name, value in found["blocks"].items()][:_ROWS]
     steps = [[design(step), probability(step["reliability"])] for step in more["steps"]]
     sheets = [
