@@ -120,4 +120,6 @@ def _details(asset: Asset) -> dict[str, Any]:
 
 
 def _repair(repair: Repair) -> dict[str, Any]:
-    return {name: getattr(repair, name) for name in ("id", "parameter", "time", "found", "note", "recorded_by")}
+    return {
+        name: getattr(repair, name) for name in ("id", "parameter", "time", "found", "note", "recorded_by", "detected")
+    }
