@@ -15,9 +15,10 @@ from wearline.ingest.admission import hold_to_own_assets, limit_series
 from wearline.ingest.validate import Checked, Rejected
 from wearline.store.backend import Backend
 from wearline.store.database import upsert
-from wearline.store.readings import Reading
+from wearline.store.readings import Reading, Refusals
 from wearline.store.series import record
 from wearline.store.tables.intake import AgentRow, Rejection
+from wearline.times import from_micros
 
 REJECTIONS_KEPT = 10_000
 
@@ -35,7 +36,9 @@ def store_from_agents(backend: Backend, messages: Sequence[tuple[str, Checked]])
     by_agent: dict[str | None, list[Reading]] = defaultdict(list)
     for agent, checked in messages:
         by_agent[agent] += checked.readings
-    record(backend, by_agent)
+    if refusals := record(backend, by_agent):
+        for _, checked in messages:
+            _reject_refused(checked, refusals)
     now = backend.clock()
     with backend.state.write() as session:
         for agent in sorted({agent for agent, _ in messages}):
@@ -43,12 +46,12 @@ def store_from_agents(backend: Backend, messages: Sequence[tuple[str, Checked]])
         for agent, checked in messages:
             if checked.rejected:
                 _keep_rejected(session, agent, checked.rejected, now)
-    metrics.READINGS_STORED.inc(sum(map(len, by_agent.values())))
+    metrics.READINGS_STORED.inc(sum(len(checked.readings) for _, checked in messages))
 
 
 def store_from_user(backend: Backend, user: str, checked: Checked) -> None:
     limit_series(backend, [checked])
-    record(backend, {None: checked.readings})
+    _reject_refused(checked, record(backend, {None: checked.readings}))
     metrics.READINGS_STORED.inc(len(checked.readings))
     if checked.rejected:
         with backend.state.write() as session:
@@ -66,6 +69,14 @@ def note_status(backend: Backend, agent: str, payload: bytes, *, retained: bool)
         row.state, row.waiting, row.problems = status.state, status.waiting, status.problems
         if not retained and status.state != "lost":
             row.last_seen = backend.clock()
+
+
+def _reject_refused(checked: Checked, refusals: Refusals) -> None:
+    for reading in filter(refusals.__contains__, checked.readings):
+        asset, parameter, time, value = reading
+        content = f"{from_micros(time).isoformat()} {value}"
+        checked.rejected.append(Rejected(None, asset, parameter, refusals[reading], content))
+    checked.readings = [reading for reading in checked.readings if reading not in refusals]
 
 
 def _agent(session: Session, name: str, now: datetime) -> AgentRow:

@@ -14,6 +14,7 @@ from wearline.ingest.validate import check_message
 from wearline.store.agent_keys import EMBEDDED_USER
 from wearline.store.backend import Backend
 from wearline.store.database import upsert
+from wearline.store.influx_log import doubt_newest_shard
 from wearline.store.tables.facts import Fact
 from wearline.worker import Worker
 from wearline_edge.broker import Broker
@@ -29,6 +30,7 @@ class Ingest(Worker):
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)
+        doubt_newest_shard(backend)
         broker, shared = Broker.from_url(str(backend.settings.mqtt)), backend.settings.mqtt_shared
         self._subscription = Subscription(
             broker, _session_name(backend), shared=shared, try_version_5=broker.username != EMBEDDED_USER

@@ -66,6 +66,7 @@ def running(settings: Settings, roles: Sequence[str] = ()) -> Iterator[Backend]:
         thread.start()
         stack.callback(thread.join, 5)
         stack.callback(setattr, web, "should_exit", True)
+        stack.callback(setattr, app.state, "stopping", True)  # ends the live streams
         for _ in range(100):  # so that an agent started next is heard at once; an absent broker is not waited for
             if workers.ready():
                 break

@@ -19,8 +19,11 @@ class Refused(Unavailable):
     """InfluxDB answered, and would not take the request."""
 
     def __init__(self, status: int, message: str) -> None:
-        super().__init__(f"InfluxDB refused the request ({status}): {message}")
-        self.status = status
+        advice = " Free some space, then restart InfluxDB." if "no space left" in message else ""
+        super().__init__(f"InfluxDB refused the request ({status}): {message}{advice}")
+        self.status, self.message = status, message
+        # It kept some points, and will never take the rest: past retention, or beyond a limit on series.
+        self.partial = status == 422 or (status == 400 and "partial write" in message)
 
 
 @lru_cache(maxsize=65536)
@@ -82,6 +85,14 @@ class Influx:
             if isinstance(error, SSLError) or not error.status:
                 raise Unavailable(f"InfluxDB at {self.url} has no certificate that we trust. Set influx_ca.") from error
             body = error.body.decode(errors="replace") if isinstance(error.body, bytes) else error.body
-            raise Refused(error.status, str(body or error.reason).strip()[:300]) from error
+            raise Refused(error.status, _reason(str(body or error.reason))[:300]) from error
         except (HTTPError, OSError) as error:
             raise Unavailable(f"InfluxDB at {self.url} does not answer. Check that it is running.") from error
+
+
+def _reason(body: str) -> str:
+    try:
+        answer = json.loads(body)
+        return str(answer.get("error") or answer["message"])
+    except (ValueError, KeyError, AttributeError):
+        return body.strip()

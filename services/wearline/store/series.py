@@ -11,7 +11,8 @@ from wearline.store import changes
 from wearline.store.assets import all_assets
 from wearline.store.backend import Backend
 from wearline.store.database import execute_on_rows
-from wearline.store.readings import Reading
+from wearline.store.influx_log import write_readings
+from wearline.store.readings import Reading, Refusals
 from wearline.store.tables.intake import SeriesRow
 
 RUNNING = "running"  # the parameter that is 0 at standstill
@@ -36,12 +37,13 @@ _NOTE_LATE = """
 """
 
 
-def record(backend: Backend, by_agent: Mapping[str | None, Sequence[Reading]]) -> None:
-    """Durable on return. The agent is None for readings that were imported, posted or derived."""
+def record(backend: Backend, by_agent: Mapping[str | None, Sequence[Reading]]) -> Refusals:
+    """Durable on return, but for those returned. The agent is None for readings imported, posted or derived."""
     readings = [reading for sent in by_agent.values() for reading in sent]
     if not readings:
-        return
-    backend.readings.write(readings)
+        return {}
+    if refusals := write_readings(backend, readings):
+        by_agent = {agent: [r for r in sent if r not in refusals] for agent, sent in by_agent.items()}
     extents = _extents(by_agent)
     with backend.state.write() as session:
         execute_on_rows(session, _EXTEND, [(*series, *extent) for series, extent in sorted(extents.items())])
@@ -49,6 +51,7 @@ def record(backend: Backend, by_agent: Mapping[str | None, Sequence[Reading]]) -
         switched = [(asset, extent[0]) for (asset, name), extent in extents.items() if name == RUNNING]
         execute_on_rows(session, _NOTE_LATE, switched)
         changes.mark(session, changes.READINGS, {key: extent[0] for key, extent in extents.items()})
+    return refusals
 
 
 def series_of(session: Session, asset: str) -> dict[str, SeriesRow]:

@@ -1,13 +1,16 @@
 """A backup is a zip file of a data folder with SQLite stores, whichever stores the server uses."""
 
 import json
+import os
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from sqlalchemy import Table, delete, func, insert, select, text
+from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
 from wearline.discovery import modules_of
@@ -19,6 +22,7 @@ from wearline.store.series import record
 from wearline.store.tables.assets import AssetRow
 from wearline.store.tables.base import Base
 from wearline.store.tables.intake import SeriesRow
+from wearline.upkeep.thinning import read_beside_thinning
 
 FORMAT = 1
 _READINGS_PER_READ = 100_000
@@ -45,6 +49,8 @@ def back_up(backend: Backend, target: Path) -> int:
                 for file in backend.settings.data.glob("kinds/*/*"):
                     archive.write(file, file.relative_to(backend.settings.data))
             partial.chmod(0o600)  # it holds the notices' addresses
+            with partial.open("r+b") as written:
+                os.fsync(written.fileno())
             partial.rename(target)
     except OSError as error:
         raise InputError(f"Cannot write {target}: {error.strerror}.") from error
@@ -74,11 +80,13 @@ def _opened(source: Path, scratch: Path) -> Iterator[Backend]:
             with zipfile.ZipFile(source) as archive:
                 if json.loads(archive.read("backup.json"))["format"] > FORMAT:
                     raise InputError(f"{source} was made by a newer Wearline. Upgrade this one.")
-                archive.getinfo("state.db")
+                if not all(archive.getinfo(name).file_size for name in ("state.db", "readings.db")):
+                    raise ValueError("a store is empty")
                 archive.extractall(folder)
         except OSError as error:
-            raise InputError(f"Cannot read {source}: {error.strerror}.") from error
-        except (zipfile.BadZipFile, KeyError, ValueError, EOFError) as error:
+            reason = error.strerror or "it is damaged"
+            raise InputError(f"Cannot unpack {source}: {reason}. Nothing was changed.") from error
+        except (zipfile.BadZipFile, zlib.error, KeyError, TypeError, ValueError, EOFError, RuntimeError) as error:
             raise InputError(f"{source} is not a Wearline backup, or is damaged. Nothing was changed.") from error
         with closing(Backend.open(Settings(data=Path(folder)))) as saved:
             yield saved
@@ -92,12 +100,13 @@ def _copy_readings(source: Backend, target: Backend) -> int:
     total = 0
     for asset, parameter, last, agent in extents:
         start = 0
-        while len((found := source.readings.read(asset, parameter, start, last + 1, _READINGS_PER_READ)).times):
-            times, values = found.times.tolist(), found.values.tolist()
-            record(
-                target, {agent: [(asset, parameter, time, value) for time, value in zip(times, values, strict=True)]}
-            )
-            start, total = times[-1] + 1, total + len(times)
+        while readings := read_beside_thinning(source, asset, parameter, start, last + 1, _READINGS_PER_READ):
+            if refusals := record(target, {agent: readings}):
+                raise InputError(
+                    f"The state was not restored, because {parameter} of {asset} cannot be. "
+                    f"{next(iter(refusals.values()))} Mend that, and restore again."
+                )
+            start, total = readings[-1][2] + 1, total + len(readings)
     return total
 
 
@@ -105,6 +114,7 @@ def _copy_state(source: Backend, target: Backend) -> None:
     modules_of(tables)
     copied = [table for table in Base.metadata.sorted_tables if table.name not in _NOT_COPIED]
     with source.state.snapshot() as reading, target.state.write() as writing:
+        _keep_writers_out(writing)
         for table in reversed(copied):
             if table.name not in _ONLY_ADDED_TO:
                 writing.execute(delete(table))
@@ -112,6 +122,20 @@ def _copy_state(source: Backend, target: Backend) -> None:
             _copy_table(table, reading, writing)
         for asset in writing.scalars(select(AssetRow.id)).all():
             changes.mark_asset(writing, changes.SET_UP, asset)
+
+
+def _keep_writers_out(session: Session) -> None:
+    """As SQLite does by itself. Holding some tables while waiting long for others would deadlock with a worker."""
+    if session.get_bind().dialect.name != "postgresql":
+        return
+    names = ", ".join(f'"{name}"' for name in Base.metadata.tables)
+    lock = text(f"LOCK TABLE {names} IN EXCLUSIVE MODE")
+    session.execute(text("SET LOCAL lock_timeout = '200ms'"))
+    for _ in range(300):
+        with suppress(OperationalError), session.begin_nested():
+            session.execute(lock)
+            return
+    session.execute(lock)
 
 
 def _copy_table(table: Table, reading: Session, writing: Session) -> None:
@@ -126,6 +150,7 @@ def _copy_table(table: Table, reading: Session, writing: Session) -> None:
             writing.execute(insert(table), rows)
     counter = table.autoincrement_column
     if counter is not None and not identity and writing.get_bind().dialect.name == "postgresql":
-        following = (writing.scalar(select(func.max(counter))) or 0) + 1
-        move = text("SELECT setval(pg_get_serial_sequence(:table, :column), :following, false)")
-        writing.execute(move, {"table": table.name, "column": counter.name, "following": following})
+        # Only ever forward: an alert's number that people were told is not used again.
+        sequence = func.pg_get_serial_sequence(table.name, counter.name)
+        highest = writing.scalar(select(func.max(counter))) or 0
+        writing.execute(select(func.setval(sequence, func.greatest(func.nextval(sequence), highest + 1), False)))

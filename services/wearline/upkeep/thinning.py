@@ -1,13 +1,15 @@
 """The opt-in policy for old readings: of each hour, the lowest, the median and the highest stay."""
 
 import json
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import delete, select, update
 
 from wearline.store.backend import Backend
-from wearline.store.readings import Series
+from wearline.store.influx_log import write_readings
+from wearline.store.readings import Reading, Series
 from wearline.store.series import RUNNING
 from wearline.store.tables.facts import Fact
 from wearline.store.tables.intake import SeriesRow
@@ -33,6 +35,28 @@ def thin_some(backend: Backend, after_days: float) -> bool:
     return bool(unfinished or series)
 
 
+def read_beside_thinning(backend: Backend, asset: str, name: str, start: int, end: int, most: int) -> list[Reading]:
+    """For a backup, which must not look just when a stretch has been removed and is not yet written back."""
+
+    def progress() -> tuple[int | None, list[Any]]:
+        with backend.state.snapshot() as session:
+            reached = session.scalar(select(SeriesRow.thinned_to).filter_by(asset_id=asset, parameter=name))
+            journal = session.get(Fact, _JOURNAL)
+            entry = json.loads(journal.value) if journal else []
+        return reached, entry if entry[:2] == [asset, name] else []
+
+    while True:
+        before = progress()
+        times, values = backend.readings.read(asset, name, start, end, most)
+        if progress() == before:
+            break
+    found = dict(zip(times.tolist(), values.tolist(), strict=True))
+    if before[1] and (kept := before[1][-1]):
+        until = int(times[-1]) if len(times) == most else end
+        found = {time: value for time, value in zip(*kept, strict=True) if start <= time < until} | found
+    return [(asset, name, time, found[time]) for time in sorted(found)]
+
+
 def _thin(backend: Backend, asset: str, parameter: str, start: int, end: int) -> None:
     found = backend.readings.read(asset, parameter, start, end, _READINGS_PER_STEP)
     if len(found.times) == _READINGS_PER_STEP:
@@ -52,7 +76,7 @@ def _replace(backend: Backend, journal: str) -> None:
     asset, parameter, start, end, readings = json.loads(journal)
     if readings:
         backend.readings.remove(asset, parameter, start, end)
-        backend.readings.write([(asset, parameter, time, value) for time, value in zip(*readings, strict=True)])
+        write_readings(backend, [(asset, parameter, time, value) for time, value in zip(*readings, strict=True)])
     with backend.state.write() as session:
         session.execute(update(SeriesRow).filter_by(asset_id=asset, parameter=parameter).values(thinned_to=end))
         session.execute(delete(Fact).filter_by(name=_JOURNAL))

@@ -10,6 +10,7 @@ from wearline_models.arrays import Floats
 
 # Asset, parameter, time in microseconds, value. A plain tuple, because there are millions.
 Reading = tuple[str, str, int, float]
+Refusals = dict[Reading, str]  # readings that a store will never take, each with the reason
 
 BEGINNING, END = 0, 9 * 10**15
 
@@ -26,7 +27,7 @@ class Series(NamedTuple):
 class ReadingStore(Protocol):
     """Ranges include `start` and exclude `end`. Every method raises Unavailable when the store is down."""
 
-    def write(self, readings: Sequence[Reading]) -> None:
+    def write(self, readings: Sequence[Reading]) -> Refusals:
         """Durable on return. A reading with the same asset, parameter and time replaces the earlier one."""
 
     def read(

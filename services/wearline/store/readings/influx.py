@@ -1,25 +1,45 @@
 """Readings in InfluxDB: the measurement `readings`, tags `asset` and `parameter`, float field `value`."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
-from wearline.store.influx import Influx, tag
-from wearline.store.readings import BEGINNING, END, Reading, Series
+from wearline.errors import Unavailable
+from wearline.store.influx import Influx, Refused, tag
+from wearline.store.readings import BEGINNING, END, Reading, Refusals, Series
+from wearline.times import DAY_US
 
 _LINES_PER_WRITE = 10_000
+_WEEKS_PER_WRITE = 4
+
+
+class WriteFailed(Unavailable):
+    def __init__(self, cause: Unavailable, readings: Sequence[Reading]) -> None:
+        super().__init__(str(cause))
+        self.days = {reading[2] // DAY_US for reading in readings}
 
 
 class InfluxReadings:
     def __init__(self, influx: Influx) -> None:
         self._influx = influx
 
-    def write(self, readings: Sequence[Reading]) -> None:
-        for start in range(0, len(readings), _LINES_PER_WRITE):
+    def write(self, readings: Sequence[Reading]) -> Refusals:
+        refusals: Refusals = {}
+        for part in _requests(readings):
             lines = [
                 f"readings,asset={tag(asset)},parameter={tag(parameter)} value={value} {time}000"
-                for asset, parameter, time, value in readings[start : start + _LINES_PER_WRITE]
+                for asset, parameter, time, value in part
             ]
-            self._influx.write("\n".join(lines))
+            try:
+                self._influx.write("\n".join(lines))
+            except Unavailable as error:
+                if not (isinstance(error, Refused) and error.partial):
+                    raise WriteFailed(error, part) from error
+                reason = re.sub(r"partial write: | dropped=\d+", "", error.message)
+                refusals |= dict.fromkeys(self._absent(part), f"InfluxDB does not take this reading: {reason}.")
+        return refusals
 
     def read(
         self, asset: str, parameter: str, start: int = BEGINNING, end: int = END, limit: int | None = None
@@ -40,11 +60,37 @@ class InfluxReadings:
     def close(self) -> None:
         self._influx.close()
 
+    def _absent(self, readings: Sequence[Reading]) -> Iterator[Reading]:
+        """InfluxDB says how many points it dropped, but not which."""
+        for series, group in groupby(sorted(readings, key=itemgetter(0, 1, 2)), itemgetter(0, 1)):
+            sent = list(group)
+            times, values = self.read(*series, sent[0][2], sent[-1][2] + 1)
+            stored = dict(zip(times.tolist(), values.tolist(), strict=True))
+            last_sent = {time: value for _, _, time, value in sent}
+            yield from (reading for reading in sent if stored.get(reading[2]) != last_sent[reading[2]])
+
     def _select(self, what: str, asset: str, parameter: str, start: int, end: int, tail: str = "") -> list[Any]:
         found = self._influx.query(
             f"SELECT {what} {_range(start, end)} {tail}", {"asset": asset, "parameter": parameter}
         )
         return [row for series in found for row in series["values"]]
+
+
+def week_of(time: int) -> int:
+    """Shards are weeks by default. They begin on Mondays, and 1970 began on a Thursday."""
+    return (time // DAY_US + 3) // 7
+
+
+def _requests(readings: Sequence[Reading]) -> Iterator[Sequence[Reading]]:
+    """Each touches few shards, which bounds the work after one has failed (see influx_log.py)."""
+    times = list(map(itemgetter(2), readings))
+    spans = [readings]
+    if times and week_of(max(times)) - week_of(min(times)) >= _WEEKS_PER_WRITE:
+        in_order = sorted(readings, key=itemgetter(2))
+        spans = [list(span) for _, span in groupby(in_order, lambda reading: week_of(reading[2]) // _WEEKS_PER_WRITE)]
+    for span in spans:
+        for start in range(0, len(span), _LINES_PER_WRITE):
+            yield span[start : start + _LINES_PER_WRITE]
 
 
 def _range(start: int, end: int) -> str:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from wearline.errors import InputError, Unavailable
-from wearline.store.readings import BEGINNING, END, Reading, Series
+from wearline.store.readings import BEGINNING, END, Reading, Refusals, Series
 
 FORMAT = 1
 _SCHEMA = f"""
@@ -36,7 +36,7 @@ class SqliteReadings:
             if found == 0:
                 db.executescript(_SCHEMA)
 
-    def write(self, readings: Sequence[Reading]) -> None:
+    def write(self, readings: Sequence[Reading]) -> Refusals:
         ids = self._ids
         with self._connection() as db:
             if new := {reading[:2] for reading in readings} - ids.keys():
@@ -50,6 +50,7 @@ class SqliteReadings:
                     db.execute(
                         f"INSERT OR REPLACE INTO readings VALUES {','.join(['(?,?,?)'] * (len(part) // 3))}", part
                     )
+        return {}
 
     def read(
         self, asset: str, parameter: str, start: int = BEGINNING, end: int = END, limit: int | None = None
