@@ -5,6 +5,7 @@ import resource
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -45,15 +46,15 @@ def surpyval_forecaster(earlier: list) -> Callable:
     return lambda ages, values: model.predict_rul(ages, values, random_state=0)
 
 
-def milliseconds_each(forecast: Callable, units: list) -> float:
-    """The best of three rounds."""
-    rounds = []
-    for _ in range(3):
+def milliseconds_each(forecasters: list[Callable], units: list) -> np.ndarray:
+    """They take turns, so that a busy machine slows all alike. The best of seven rounds."""
+    rounds = np.empty((7, len(forecasters)))
+    for turn, column in np.ndindex(rounds.shape):
         start = time.process_time()
         for ages, values in units:
-            forecast(ages, values)
-        rounds.append(time.process_time() - start)
-    return 1000 * min(rounds) / len(units)
+            forecasters[column](ages, values)
+        rounds[turn, column] = time.process_time() - start
+    return 1000 * rounds.min(axis=0) / len(units)
 
 
 def main() -> None:
@@ -76,9 +77,8 @@ def main() -> None:
     theirs = surpyval_forecaster(earlier)
     print(f"{'readings':>8} {'SurPyval, ms':>13} {'Wearline, ms':>13} {'ratio':>6} {'without a fleet, ms':>20}")
     for readings in (20, 100, 1000):
-        units = [unit(draw, readings, draw.uniform(0.25, 0.85)) for _ in range(100)]
-        other, own = milliseconds_each(theirs, units), milliseconds_each(ours, units)
-        alone = milliseconds_each(lambda ages, values: forecast_wear(ages, values, LIMIT), units)
+        units = [unit(draw, readings, draw.uniform(0.25, 0.85)) for _ in range(50)]
+        other, own, alone = milliseconds_each([theirs, ours, partial(forecast_wear, limit=LIMIT)], units)
         print(f"{readings:8} {other:13.2f} {own:13.2f} {own / other:6.2f} {alone:20.2f}")
 
 

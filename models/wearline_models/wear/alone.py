@@ -16,6 +16,7 @@ _STUDENT = stdtrit(8, LEVELS)
 # A part that shows no clear law may still take a turn for the worse. Its age so far is the only time scale there is:
 # this is the log of the time until then, over that age.
 _TURN = 0.3 + np.where(LEVELS < 0.5, 1.5, 1.0) * ndtri(LEVELS)
+_BIAS_WITH_KNOWN_ALPHA = 0.15
 
 
 def own_log_lives(trend: Trend) -> Floats | None:
@@ -28,6 +29,8 @@ def own_log_lives(trend: Trend) -> Floats | None:
     # Slow wear after running in is the floor of a bathtub, whose far side the readings cannot show yet.
     after_run_in = trend.run_in is not None and trend.onset is None
     may_turn = 0.9 * (1 - trend.lawful) if after_run_in else math.exp(-trend.clarity / 2.5)
+    if may_turn < 1e-4:
+        return np.asarray(by_law)
     times = np.sort(np.concatenate([by_law, turn]))
     lasting = (1 - np.interp(times, by_law, LEVELS, left=0)) * (1 - may_turn * np.interp(times, turn, LEVELS, left=0))
     return np.asarray(np.interp(LEVELS, 1 - lasting, times))
@@ -46,6 +49,8 @@ def law_error(trend: Trend) -> tuple[float, float]:
     else:
         bend *= 0.3
     bias = -(0.35 * max(1 - trend.lawful, 0.15) + bend) * reach - 0.25 * max(reach - 1.2, 0)
+    if trend.alpha_known and trend.off_law >= 0:  # whoever knows α has seen how such parts end
+        bias *= _BIAS_WITH_KNOWN_ALPHA
     if trend.onset:
         reach = _reach(trend, trend.age - trend.onset)
     return bias, math.hypot(1.4 * trend.log_spread, (0.12 + 0.22 * min(reach, 1.5)) * (1 - 0.5 * trend.lawful))
@@ -53,4 +58,4 @@ def law_error(trend: Trend) -> tuple[float, float]:
 
 def _reach(trend: Trend, history: float) -> float:
     """log(1 + life ÷ history)"""
-    return float(np.logaddexp(0, trend.log_life - math.log(history)))
+    return math.log1p(math.exp(min(trend.log_life - math.log(history), 300)))

@@ -27,7 +27,7 @@ def reduce_to_bins(ages: Floats, values: Floats, latest: int = 0) -> Bins:
     if len(ages) <= _SPANS:
         starts = np.searchsorted(ages, ages)
     else:
-        starts = np.searchsorted(ages, ages[0] + (ages[-1] - ages[0]) * _EDGES)
+        starts = ages.searchsorted(ages[0] + (ages[-1] - ages[0]) * _EDGES)
     if latest:
         starts = np.append(starts, np.searchsorted(ages, ages[-latest]))
     edges = np.array(sorted({0, *starts.tolist(), len(ages)}))

@@ -1,5 +1,7 @@
 """Sets aside the readings that are not the part's doing: dropouts and spikes."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,7 +15,8 @@ _LONGEST_FINAL_DROPOUT = 5  # readings, or a tenth of them; zeros that go on for
 
 def median(values: Floats) -> float:
     """As np.median, whose overhead is most of the cost for a few values."""
-    ordered = np.sort(values)
+    ordered = values.copy()
+    ordered.sort()
     return float(ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
 
 
@@ -31,9 +34,10 @@ def noise_of(values: Floats) -> float:
     if len(values) < 3:
         return 0.0
     steps = values[1:] - values[:-1]
-    tiny = 1e-9 * float(np.abs(steps).max())
+    sizes = np.abs(steps)
+    tiny = 1e-9 * float(sizes.max())
     noise = 0.605 * median(np.abs(steps[1:] - steps[:-1]))
-    moves = np.abs(steps[np.abs(steps) > tiny])
+    moves = sizes[sizes > tiny]
     if 3 <= len(moves) < 0.8 * len(steps):
         noise = max(noise, float(moves.min()) / 2)
     return max(noise, tiny)
@@ -41,8 +45,8 @@ def noise_of(values: Floats) -> float:
 
 def believable(ages: Floats, values: Floats) -> Mask:
     """False for dropouts and spikes. A jump that two readings in a row agree on is believed."""
-    kept = ~_dropouts(ages, values)
-    if kept.sum() >= 5:
+    kept = values != 0 if values.all() else ~_dropouts(ages, values)
+    if np.count_nonzero(kept) >= 5:
         kept[kept] = ~_spikes(ages[kept], values[kept])
     return kept
 
@@ -51,7 +55,7 @@ def _dropouts(ages: Floats, values: Floats) -> Mask:
     """Exact zeros where the readings around them are nowhere near zero."""
     zero = values == 0
     real = np.flatnonzero(~zero)
-    if not zero.any() or len(real) < max(3, len(values) / 2):
+    if len(real) < max(3, len(values) / 2):
         return np.zeros(len(values), dtype=bool)
     others = values[real]
     usual_move = median(np.abs(np.diff(others))) + noise_of(others)
@@ -72,17 +76,18 @@ def _spikes(ages: Floats, values: Floats) -> Mask:
     spikes[1:-1] = np.abs(values - smooth)[1:-1] > _SPIKE * noise + np.minimum(step, 2 * median(step))
     inner = ~spikes
     for end in (slice(None, None, 1), slice(None, None, -1)):
-        near = np.flatnonzero(inner[end])[-6:]
-        spikes[end][-1] = len(near) >= 5 and _ends_in_a_spike(ages[end][near], values[end][near], noise)
+        near = inner[end].nonzero()[0][-6:]
+        spikes[end][-1] = len(near) >= 5 and _ends_in_a_spike(
+            ages[end][near].tolist(), values[end][near].tolist(), noise
+        )
     return spikes
 
 
-def _ends_in_a_spike(ages: Floats, values: Floats, noise: float) -> bool:
-    """The end has neighbours on one side only, so it is judged by how far they were moving."""
-    gaps, moves = np.abs(ages[1:] - ages[:-1]), values[1:] - values[:-1]
-    before = float(gaps[:-1].sum())
-    expected = float(moves[:-1].sum() * gaps[-1]) / before
-    usual = float(np.abs(moves[:-1]).sum()) * max(float(gaps[-1]) / before, 1 / (len(gaps) - 1))
+def _ends_in_a_spike(ages: list[float], values: list[float], noise: float) -> bool:
+    """The end has neighbours on one side only, so it is judged by how they were moving."""
+    *moves, last = (after - before for before, after in pairwise(values))
+    stretch = (ages[-1] - ages[-2]) / (ages[-2] - ages[0])
+    expected, usual = sum(moves) * stretch, sum(map(abs, moves)) * max(stretch, 1 / len(moves))
     # Wear may well speed up, but it hardly turns round.
-    leeway = 2.0 if (moves[-1] - expected) * expected > 0 else 1.0
-    return bool(abs(moves[-1] - expected) > _SPIKE * noise + leeway * usual)
+    leeway = 2.0 if (last - expected) * expected > 0 else 1.0
+    return abs(last - expected) > _SPIKE * noise + leeway * usual

@@ -48,19 +48,19 @@ class Fleet:
         lives, doubts, margins = self._shapes
         if not len(lives) or not 0 < trend.margin < margins[:, 0].max():
             return None
-        after, rows = np.clip((margins > trend.margin).sum(axis=1), 1, POINTS - 1), np.arange(len(lives))
+        after, rows = 1 + (margins[:, 1:-1] > trend.margin).sum(axis=1), np.arange(len(lives))
         above, below = margins[rows, after - 1], margins[rows, after]
-        within = np.clip((above - trend.margin) / np.maximum(above - below, 1e-9 * trend.margin), 0, 1 - 1e-6)
+        within = ((above - trend.margin) / np.maximum(above - below, 1e-9 * trend.margin)).clip(0, 1 - 1e-6)
         taken, age = lives * (after - 1 + within) / (POINTS - 1), trend.age
         if self.began_worn(trend.first_margin):
             age += float(np.median(lives * (margins > trend.first_margin).mean(axis=1)))
-        floor = 0.08 * lives.mean()  # the first moments of a life say little of its pace
+        floor = 0.08 * lives.sum() / len(lives)  # the first moments of a life say little of its pace
         return self._regress(trend, lives - taken, doubts, np.log((taken + floor) / (age + floor)), _WITH_TIME)
 
     def by_wear(self, trend: Trend) -> Floats | None:
         """How long the others lasted from this same age, allowing for how much margin each had left."""
         lives, doubts, margins = self._shapes
-        rows = np.flatnonzero(lives > trend.age * (1 + 1e-6))
+        rows = (lives > trend.age * (1 + 1e-6)).nonzero()[0]
         if not len(rows) or trend.margin <= 0:
             return None
         place = trend.age / lives[rows] * (POINTS - 1)
@@ -90,10 +90,11 @@ class Fleet:
 
     def _regress(self, trend: Trend, rests: Floats, doubts: Floats, feature: Floats, slope: Slope) -> Floats:
         seen = np.log(rests) - slope.mean * feature
-        log_lives = seen.mean() + predict(seen - seen.mean(), 3.0, _usual_scatter(trend), 1.0, feature * slope.spread)
+        mean = seen.sum() / len(seen)
+        log_lives = mean + predict(seen - mean, 3.0, _usual_scatter(trend), 1.0, feature * slope.spread)
         # Two errors that no number of lives averages away. Projected lives share that of their law, and the error
         # of today's level blurs both the way left and the pace so far.
-        projected = float(np.minimum(doubts / rests, 1).mean())
+        projected = float(np.minimum(doubts / rests, 1).sum()) / len(rests)
         worn = max(self._new_margin - trend.margin, 0.05 * abs(self._new_margin), 1e-9 * trend.margin)
         blur = min(trend.margin_error * (1 / trend.margin + 0.7 / worn), 0.5)
         return widened(log_lives, math.hypot(projected, blur))

@@ -90,7 +90,18 @@ def _from_known_alpha(readings: Readings, alpha: float | None) -> Trend | None:
     worn, rest = new - margin, age * math.expm1(math.log(new / (new - margin)) / alpha)
     spread = 0.03 * new / min(worn, margin) / min(alpha, 1)
     return Trend(
-        age, age, margin, True, False, 0.85, math.inf, math.log(rest), min(spread, 1), alpha, worn / age**alpha
+        age,
+        watched=age,
+        margin=margin,
+        wearing=True,
+        wanders=False,
+        lawful=0.85,
+        clarity=math.inf,
+        log_life=math.log(rest),
+        log_spread=min(spread, 1),
+        alpha=alpha,
+        v=worn / age**alpha,
+        alpha_known=True,
     )
 
 

@@ -16,7 +16,7 @@ _SCATTER = (0.2 * np.exp(1.2 * _STEPS))[:, None, None]
 # Of their mean, in scatters: fine for the sharp posterior of a large fleet, and far out for one mostly censored.
 _OFFSETS = (np.sinh(np.linspace(-5.5, 5.5, 51)) / 12)[:, None]
 _TYPICAL_LIFE_DOUBT = 0.25
-_GROWTH = np.geomspace(1e-4, 12, 120)  # of the log of the age
+_GROWTH = np.append(0, np.geomspace(1e-4, 12, 120))  # of the log of the age
 
 
 class LifeTable(NamedTuple):
@@ -25,10 +25,10 @@ class LifeTable(NamedTuple):
 
     def after(self, age: float) -> Floats | None:
         """Log residual lives at `LEVELS`; None for a part that has outlived all that the table can speak for."""
-        lasting = np.interp(math.log(age) + np.append(0, _GROWTH), *self)
+        lasting = np.interp(math.log(age) + _GROWTH, *self)
         if lasting[0] < math.log(1e-3):
             return None
-        growth = np.interp(LEVELS, -np.expm1(lasting[1:] - lasting[0]), _GROWTH)
+        growth = np.interp(LEVELS, -np.expm1(lasting - lasting[0]), _GROWTH)
         return np.asarray(np.log(age * np.expm1(growth)))
 
 

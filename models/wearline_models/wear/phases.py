@@ -7,7 +7,6 @@ from wearline_models.wear.bins import Bins
 _FEWEST_BINS = 8
 _RUN_IN_PACE = 2.5  # how many times faster than later the first fifth must move
 _ALPHAS_FROM_NEW = np.geomspace(0.5, 5, 21)
-_ALPHAS_FROM_ONSET = np.array([0.7, 1.0, 1.4, 2.0, 2.8])
 _ONSETS = np.linspace(0.15, 0.975, 34)  # as shares of the history
 _ONSET_EVIDENCE = 14.0  # twice the log of the likelihood ratio
 
@@ -35,13 +34,14 @@ def onset_of(bins: Bins) -> float | None:
     if not len(onsets):
         return None
     since = np.maximum(ages - onsets[:, None], 0) / (ages[-1] - onsets[:, None])
-    late = (since[:, None, :] ** _ALPHAS_FROM_ONSET[:, None]).reshape(-1, len(ages))
+    root, square = np.sqrt(since), since * since
+    late = np.concatenate([root * np.sqrt(root), since, since * root, square, square * since])  # α from 0.75 to 3
     clocks = np.concatenate([late, (ages / ages[-1]) ** _ALPHAS_FROM_NEW[:, None]])
     weights = weights / weights.sum()
     clocks, margin = clocks - (clocks @ weights)[:, None], margin - margin @ weights
     total, along = margin**2 @ weights, clocks @ (margin * weights)
     misfit = total * (1 + 1e-5) - np.minimum(along, 0) ** 2 / (clocks**2 @ weights)
-    best = int(np.argmin(misfit[: len(late)]))
+    best = int(misfit[: len(late)].argmin())
     if not total or len(ages) * np.log(misfit[len(late) :].min() / misfit[best]) < _ONSET_EVIDENCE:
         return None
-    return float(onsets[best // len(_ALPHAS_FROM_ONSET)])
+    return float(onsets[best % len(onsets)])

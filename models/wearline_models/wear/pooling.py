@@ -38,16 +38,19 @@ def pooled_log_lives(trend: Trend, fleet: Fleet, typical_life: float | None) -> 
     return _lighter_tail(widened(centre + (pooled - centre) * width, _LEAST_SPREAD)), True
 
 
-def _pool(*offered: Floats | None) -> Floats:
+def _pool(own: Floats, *others: Floats | None) -> Floats:
     """The mean of the quantiles, weighted to the views that have proved sharpest on the fleet's own lives."""
-    views = np.array([view for view in offered if view is not None])
-    trust = [trust for trust, view in zip(_TRUST, offered, strict=True) if view is not None]
-    centres, spreads = np.array([centre_and_spread(view) for view in views]).T
-    longer = centres - centres[0]
-    # A view that the unit's own readings rule out is a view of parts unlike this one.
-    conflict = np.maximum(np.maximum(longer - 2.5 * spreads[0], -longer - 3 * spreads[0]), 0)
-    weights = trust * (np.hypot(spreads, conflict) * np.exp(0.1 * longer)) ** -_SHARPNESS
-    return np.asarray(weights @ views / weights.sum())
+    own_centre, own_spread = centre_and_spread(own)
+    total, pooled = 0.0, np.zeros(len(own))
+    for trust, view in zip(_TRUST, (own, *others), strict=True):
+        if view is not None:
+            centre, spread = centre_and_spread(view)
+            longer = centre - own_centre
+            # A view that the unit's own readings rule out is a view of parts unlike this one.
+            conflict = max(longer - 2.5 * own_spread, -longer - 3 * own_spread, 0)
+            weight = trust * (math.hypot(spread, conflict) * math.exp(0.1 * longer)) ** -_SHARPNESS
+            total, pooled = total + weight, pooled + weight * view
+    return pooled / total
 
 
 def _lighter_tail(log_lives: Floats) -> Floats:

@@ -12,10 +12,11 @@ from scipy.linalg.lapack import dptsv
 
 from wearline_models.arrays import Floats
 
-_ALPHA_STEPS = np.linspace(-1, 1, 25)
-_CLOSER = np.array([-0.3, -0.1, -0.03, 0, 0.03, 0.1, 0.3])  # in steps of the grid
+_ALPHA_STEPS = np.linspace(-1, 1, 21)
+_CLOSER = np.array([-0.25, -0.06, 0, 0.06, 0.25])  # in steps of the grid
 _USUAL_LOG_ALPHA, _USUAL_DOUBT, _KNOWN_DOUBT = 0.1, 0.4, 0.05  # of the prior: most wear is close to linear
 _NOISE_SHARES = np.array([1e-3, 0.02, 0.1, 0.4, 0.85, 0.9999])  # the last is a path that does not wander at all
+_SHARES_OF_GRID = np.tile(_NOISE_SHARES, len(_ALPHA_STEPS) + len(_CLOSER))
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,12 @@ def fit(ages: Floats, wear: Floats, weights: Floats, known_alpha: float | None) 
     prior = ((log_alpha - centre) / doubt) ** 2 - 2 * np.log(widths)
     alphas, shares = np.exp(log_alpha), len(_NOISE_SHARES)
     clock = (ages / ages[-1]) ** alphas[:, None]
-    run = np.repeat(clock[:, 1:] - clock[:, :-1], shares, axis=0)
-    whole_run = np.repeat(clock[:, -1] - clock[:, 0], shares)
-    share = np.tile(_NOISE_SHARES, len(alphas))
+    run = (clock[:, 1:] - clock[:, :-1]).repeat(shares, axis=0)
+    whole_run = (1 - clock[:, 0]).repeat(shares)
+    share = _SHARES_OF_GRID
     wander = (1 - share) / whole_run
-    noise = share[:, None] * (weights.mean() / weights)
+    scatter = weights.sum() / len(weights) / weights
+    noise = share[:, None] * scatter
     steps = wear[1:] - wear[:-1]
 
     beside = -noise[:, 1:]
@@ -54,36 +56,32 @@ def fit(ages: Floats, wear: Floats, weights: Floats, known_alpha: float | None) 
     sides = np.empty((2, *run.shape))
     sides[0], sides[1] = run, steps
     diagonal = wander[:, None] * run + noise[:, 1:] + noise[:, :-1]
-    pivots, _, solved, _ = dptsv(diagonal.ravel(), beside.ravel()[:-1], sides.reshape(2, -1).T)
+    pivots, _, solved, _ = dptsv(diagonal.ravel(), beside.ravel()[:-1], sides.reshape(2, -1).T, True, True, True)
     per_run, per_step = solved.T.reshape(sides.shape)
     pivots, last_noise = pivots.reshape(run.shape), noise[:, -1]
 
     information = np.einsum("ij,ij->i", per_run, run)
     drift = per_run @ steps / information
-    squares = np.maximum(per_step @ steps - drift**2 * information, 0) + (1e-3 * np.ptp(wear)) ** 2
+    squares = np.maximum(per_step @ steps - drift**2 * information, 0) + (1e-3 * (wear.max() - wear.min())) ** 2
     log_weight = -0.5 * (
-        np.log(pivots).sum(axis=1)
-        + np.log(information / whole_run**2)
+        np.log(pivots.prod(axis=1) * information / whole_run**2)
         + (len(steps) - 1) * np.log(squares)
-        + np.repeat(prior, shares)
+        + prior.repeat(shares)
     )
     weight = np.exp(log_weight - log_weight.max())
     weight /= weight.sum()
     variance = squares / max(len(steps) - 3, 0.7)  # the mean of its inverse-gamma posterior, where that exists
-    pull = per_step - drift[:, None] * per_run
-    smooth = wear.copy()
-    smooth[1:] -= weight @ (noise[:, 1:] * pull)
-    smooth[:-1] += weight @ (noise[:, :-1] * pull)
+    pull = (weight * share) @ per_step - (weight * share * drift) @ per_run
+    smooth = wear + scatter * (np.concatenate([pull, [0.0]]) - np.concatenate([[0.0], pull]))
+    settled = 1 / pivots[:, -1] - per_run[:, -1] ** 2 / information  # how far the earlier bins fix the last level
     return Posterior(
         weight=weight,
-        alpha=np.repeat(alphas, shares),
+        alpha=alphas.repeat(shares),
         drift=drift,
         drift_variance=variance / information,
         diffusion=variance * wander,
-        level=wear[-1] - last_noise * pull[:, -1],
-        level_variance=variance
-        * last_noise
-        * (1 - last_noise / pivots[:, -1] + last_noise * per_run[:, -1] ** 2 / information),
+        level=wear[-1] - last_noise * (per_step[:, -1] - drift * per_run[:, -1]),
+        level_variance=variance * last_noise * (1 - last_noise * settled),
         smooth=smooth,
         wanders=float(weight @ (share < 0.3)),
     )

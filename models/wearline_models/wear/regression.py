@@ -4,13 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from wearline_models.arrays import Floats
 from wearline_models.life import LEVELS
 
-_SCATTER_STEPS = np.linspace(-3.5, 2.5, 28)  # in standard deviations of its prior
-_PLACES = np.sinh(np.linspace(-4, 4, 61))
+_SCATTER_STEPS = np.linspace(-3.5, 2.5, 21)  # in standard deviations of its prior
+_PLACES = np.sinh(np.linspace(-3.4, 3.4, 21))
+_SCORES, _SURE, _NEVER = ndtri(LEVELS), 1 - 1e-12, 1e-13  # the last two keep the scores finite
 _LOW, _MIDDLE, _HIGH = (int(np.abs(LEVELS - level).argmin()) for level in (0.1, 0.5, 0.9))
 
 
@@ -25,20 +26,26 @@ def predict(seen: Floats, intercept: float, scatter: float, doubt: float, featur
     The priors: the intercept is normal about zero with the standard deviation `intercept`, the slope is standard
     normal, and the log of the scatter is normal about that of `scatter` with the standard deviation `doubt`.
     """
-    design = np.zeros((len(seen), 2))
-    design[:, 0], design[:, 1] = intercept, 0 if feature is None else feature
-    strengths, axes = np.linalg.eigh(design.T @ design)
-    along = (seen @ design) @ axes
-    variance = (scatter * np.exp(doubt * _SCATTER_STEPS)) ** 2
-    total = np.maximum(strengths, 0) + variance[:, None]
-    misfit = np.maximum(seen @ seen - (along**2 / total).sum(axis=1), 0) / variance
-    log_weight = -0.5 * (misfit + np.log(total).sum(axis=1) + (len(seen) - 2) * np.log(variance) + _SCATTER_STEPS**2)
-    weight = np.exp(log_weight - log_weight.max())
+    count, total, squares = len(seen), float(seen.sum()), float(seen @ seen)
+    x, xx, xy = (
+        (0, 0, 0) if feature is None else (float(feature.sum()), float(feature @ feature), float(feature @ seen))
+    )
+    variance = scatter**2 * np.exp(2 * doubt * _SCATTER_STEPS)
+    # For each scatter, the normal equations with the slope eliminated.
+    of_slope = xx + variance
+    of_intercept = count + variance / intercept**2 - x * x / of_slope
+    pull = total - x * xy / of_slope
+    mean = pull / of_intercept
+    misfit = np.maximum(squares - xy * xy / of_slope - pull * mean, 0) / variance
+    cost = misfit + np.log(of_slope * of_intercept) + _SCATTER_STEPS * ((count - 2) * 2 * doubt + _SCATTER_STEPS)
+    weight = np.exp((cost.min() - cost) / 2)
     weight /= weight.sum()
-    mean = intercept * (along / total) @ axes[0]
-    deviation = np.sqrt(variance * (1 + intercept**2 * (axes[0] ** 2 / total).sum(axis=1)))
-    places = weight @ mean + np.exp(weight @ np.log(deviation)) * _PLACES
-    return np.asarray(np.interp(LEVELS, ndtr((places[:, None] - mean) / deviation) @ weight, places))
+    deviation = np.sqrt(variance + variance / of_intercept)
+    places = weight @ mean + math.exp(weight @ np.log(deviation)) * _PLACES
+    # In normal scores the distribution is nearly a straight line, so a few places are enough.
+    return np.asarray(
+        np.interp(_SCORES, ndtri(_SURE * ndtr((places[:, None] - mean) / deviation) @ weight + _NEVER), places)
+    )
 
 
 def centre_and_spread(quantiles: Floats) -> tuple[float, float]:

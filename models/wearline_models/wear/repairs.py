@@ -16,10 +16,12 @@ def repair_points(ages: Floats, margin: Floats, new: float | None) -> list[int]:
     """The first reading after each repair. `margin` is the distance to the limit, and `new` that of a new part."""
     if len(ages) < _BEFORE + _AFTER:
         return []
+    noise = noise_of(margin)
+    if (margin - np.minimum.accumulate(margin)).max() <= _CLEAR * noise:
+        return []
     smooth = running_median(margin)
     gain = smooth[3:] - smooth[:-3]  # the fall may be spread over a few readings
-    noise = noise_of(margin)
-    sudden = np.flatnonzero(gain > np.maximum(_CLEAR * noise, _SMALL_FALL * np.abs(smooth[3:])))
+    sudden = (gain > np.maximum(_CLEAR * noise, _SMALL_FALL * np.abs(smooth[3:]))).nonzero()[0]
     steepest = {int(at + 1 + np.argmax(np.diff(smooth[at : at + 4]))) for at in sudden}
     points = [0]
     for point in sorted(steepest):

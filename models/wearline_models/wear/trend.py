@@ -13,6 +13,7 @@ from wearline_models.wear.phases import onset_of, run_in_bins
 from wearline_models.wear.posterior import Posterior, fit
 
 MIN_READINGS = 3
+_EARLIER_ALPHAS = np.geomspace(0.3, 1.6, 25)[:, None]  # as multiples of the whole history's
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Trend:
     watched: float  # the time from the first reading to the last
     margin: float
     wearing: bool
-    wanders: bool  # by more than its noise
+    wanders: bool  # whether it moves by more than its noise
     lawful: float = 0.0  # the probability that it keeps to its law, but for noise
     clarity: float = 0.0  # the rate of wear, in its own standard deviations
     log_life: float = math.inf  # the residual life if the law goes on holding
@@ -35,6 +36,7 @@ class Trend:
     first_margin: float = math.inf  # where the readings begin at age zero
     margin_error: float = 0.0  # the standard deviation of `margin`
     off_law: float = 0.0  # how much more margin is left than the law of the earlier readings gives; 0 if on it
+    alpha_known: bool = False
 
 
 def trend_of(ages: Floats, margin: Floats, known_alpha: float | None = None) -> Trend | None:
@@ -47,7 +49,7 @@ def trend_of(ages: Floats, margin: Floats, known_alpha: float | None = None) -> 
     first_margin = float(bins.values[0])
     skipped = run_in_bins(bins, noise)
     bins = bins.since(skipped)
-    if np.ptp(bins.values) <= 1e-9 * np.abs(bins.values).max():
+    if bins.values.max() - bins.values.min() <= 1e-9 * abs(bins.values[0]):
         return Trend(
             age, watched, float(bins.values[-1]), wearing=False, wanders=bool(bins.values[-1] < 0.99 * first_margin)
         )
@@ -71,7 +73,7 @@ def trend_of(ages: Floats, margin: Floats, known_alpha: float | None = None) -> 
         watched,
         level,
         wearing,
-        wanders=posterior.wanders > 0.7 or rising > 0.97 or run_in is not None or _restless(margin),
+        wanders=wearing or posterior.wanders > 0.7 or rising > 0.97 or run_in is not None or _restless(margin),
         lawful=1 - posterior.wanders,
         clarity=float(weight @ scores),
         log_life=log_life + math.log(scale),
@@ -82,7 +84,8 @@ def trend_of(ages: Floats, margin: Floats, known_alpha: float | None = None) -> 
         run_in=run_in,
         margin_error=math.sqrt(weight @ (np.maximum(posterior.level_variance, 0) + (left - level) ** 2)),
         first_margin=first_margin if ages[0] <= 0.0101 * age else math.inf,
-        off_law=_off_law(bins, alpha, noise, first_margin),
+        off_law=_off_law(bins, alpha, noise, first_margin) if posterior.wanders > 0.8 else 0.0,
+        alpha_known=bool(known_alpha),
     )
 
 
@@ -133,7 +136,7 @@ def _off_law(bins: Bins, alpha: float, noise: float, first_margin: float) -> flo
     earlier = int(np.searchsorted(ages, ages[0] + 0.8001 * (ages[-1] - ages[0])))
     if earlier < 6:
         return 0.0
-    clocks = (ages / ages[-1]) ** (alpha * np.geomspace(0.3, 1.6, 25)[:, None])
+    clocks = (ages / ages[-1]) ** (alpha * _EARLIER_ALPHAS)
     clocks -= clocks[:, :earlier].mean(axis=1, keepdims=True)
     margin = margin - margin[:earlier].mean()
     slopes = clocks[:, :earlier] @ margin[:earlier] / (clocks[:, :earlier] ** 2).sum(axis=1)

@@ -104,6 +104,14 @@ def test_priors_help_where_readings_are_few():
     assert with_priors(typical_life=100).life.gamma_life(50) == pytest.approx(76, rel=0.2)
 
 
+def test_a_known_exponent_carries_a_short_record_far_ahead():
+    days = np.arange(730.0)
+    used = np.cumsum(np.random.default_rng(0).normal(1, 0.3, len(days))) / 146  # percent of a life of 40 years
+    life = forecast_unit(Readings.of(days, used, Part(100, nominal=0, alpha=1)), Fleet()).life
+    assert life.gamma_life(50) / 365 == pytest.approx(38, rel=0.25)
+    assert life.gamma_life(90) / 365 < 30
+
+
 def test_the_scores_of_a_back_test():
     def trial(age, median):
         return Trial(age, 100 - age, TabulatedLife.from_quantiles(median + 20 * (LEVELS - 0.5)))
