@@ -62,7 +62,7 @@ def main(count: str = "1000", seed: str = "1", load: str = "0.7", limit: str = "
         plan = make_plan(problem, seconds)
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
         late = sum(choice.lateness > 0 for choice in plan.choices.values())
-        gap = f", {plan.gap:.2%} above the bound" if seconds else ""
+        gap = ", no bound" if plan.gap is None else f", {plan.gap:.2%} above the bound"
         print(f"{name:30} cost {plan.cost:12,.0f}, {late} late{gap}; {wall:.1f} s ({cpu:.1f} s of CPU)")
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
