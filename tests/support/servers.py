@@ -11,6 +11,7 @@ import uuid
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 
 from support import TOKEN, WEARLINE, need, wait_until
@@ -39,6 +40,9 @@ class Process:
             self.kill()
             raise
         return self
+
+    def is_connected_to(self, port):
+        return any(link.raddr and link.raddr.port == port for link in psutil.Process(self.child.pid).net_connections())
 
     def kill(self):
         self.child.kill()

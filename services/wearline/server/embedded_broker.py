@@ -2,13 +2,15 @@
 
 import json
 import logging
+import queue
+import re
 import secrets
 import shutil
 import subprocess
 import sysconfig
 import threading
 import time
-from typing import Any
+from typing import IO, Any
 from urllib.parse import urlencode
 
 from wearline.errors import InputError, Unavailable
@@ -21,6 +23,7 @@ from wearline_edge import wire
 log = logging.getLogger(__name__)
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_WRITE_FAILED = re.compile(r"JetStream failed to store|no space left on device|file too large|disk quota exceeded")
 
 
 class EmbeddedBroker:
@@ -69,15 +72,17 @@ class EmbeddedBroker:
                 self._stop.wait(1)
 
     def _run_once(self, program: str, state: Database) -> None:
-        """Until it dies, or until an agent's key changes: a restart also ends a revoked agent's connection."""
-        config, config_file, log_file = self._config(state), self._folder / "nats.conf", self._folder / "nats.log"
+        """Until it fails, or until an agent's key changes: a restart also ends a revoked agent's connection."""
+        config, config_file = self._config(state), self._folder / "nats.conf"
         config_file.write_text(json.dumps(config, indent=2, ensure_ascii=False), "utf-8")
-        with log_file.open("wb") as output:
-            child = start_child([program, "--config", str(config_file)], stdout=output, stderr=subprocess.STDOUT)
+        # Its log comes through a pipe, because on a full disk a file would not show the failure.
+        child = start_child([program, "--config", str(config_file)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+        failures: queue.SimpleQueue[str] = queue.SimpleQueue()
+        threading.Thread(target=_watch, args=(child.stdout, failures), daemon=True).start()
         try:
             while not self._stop.wait(0.5) and self._config(state) == config:
-                if child.poll() is not None:
-                    raise Unavailable(f"it ended; see {log_file}.")
+                if not failures.empty():
+                    raise Unavailable(failures.get())
         finally:
             stop_child(child)
 
@@ -103,6 +108,17 @@ class EmbeddedBroker:
             "mqtt": mqtt,
             "authorization": {"users": [user | {"allowed_connection_types": ["MQTT"]} for user in users]},
         }
+
+
+def _watch(output: IO[bytes], failures: queue.SimpleQueue[str]) -> None:
+    """After one failed write, nats-server takes no more messages until it is restarted."""
+    line = ""
+    with output:
+        for raw in output:
+            line = raw.decode(errors="replace").strip()
+            if _WRITE_FAILED.search(line):
+                failures.put(f"it cannot write to its folder. {line}")
+    failures.put(f"it ended. Its last words: {line}")
 
 
 def _agent(name: str, password_hash: str) -> dict[str, Any]:
