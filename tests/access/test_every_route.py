@@ -25,7 +25,7 @@ def roles_of(dependant):
 
 
 ROUTES = {
-    (method, prefix + route.path): max(roles_of(route.dependant), key=ROLES.index, default=None)
+    (method, prefix + route.path_format): max(roles_of(route.dependant), key=ROLES.index, default=None)
     for prefix, router in ROUTERS
     for route in router.routes
     for method in route.methods

@@ -1,19 +1,16 @@
 """Refits the series that have changed."""
 
 import logging
-import multiprocessing
-import os
-import signal
-import threading
 from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor
 from contextlib import contextmanager
 
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
 from wearline.forecasting.detection import time_of
+from wearline.forecasting.executor import open_executor
 from wearline.forecasting.fitting import Fitted, fit
 from wearline.forecasting.job import Job, gather
 from wearline.forecasting.outlook import outlook_of
@@ -39,7 +36,7 @@ class Forecasting(Worker):
 
     def __init__(self, backend: Backend, executor: Executor | None = None) -> None:
         super().__init__(backend)
-        self._executor = executor or _process_pool()
+        self._executor = executor or open_executor(backend.settings)
 
     def step(self) -> bool:
         backend = self.backend
@@ -70,7 +67,7 @@ class Forecasting(Worker):
                 with _passed_over_on_error(job.asset, job.name):
                     fitted.append((job, future.result()))
         except BrokenExecutor:
-            self._executor = _process_pool()
+            self._executor = open_executor(backend.settings)
             raise
         detected = [
             (job.asset, job.name, time_of(backend, assets[job.asset], job.name, fall))
@@ -134,25 +131,6 @@ def _save(session: Session, assets: list[Asset], fitted: list[tuple[Job, Fitted]
 
 def _forecast_parameters(asset: Asset) -> list[str]:
     return [name for name, p in asset.parameters.items() if p.forecast and p.limit is not None]
-
-
-def _process_pool() -> Executor:
-    """Fitting runs in processes of its own, so that it never holds up ingest or the API."""
-    workers = min(max((os.cpu_count() or 2) - 1, 1), 4)
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
-
-
-def _follow_parent() -> None:
-    """Leaves Ctrl-C to the server, and ends with it even if it is killed."""
-
-    def wait() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent
-        parent.join()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=wait, daemon=True).start()
 
 
 WORKERS = [Forecasting]

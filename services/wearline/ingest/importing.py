@@ -18,6 +18,7 @@ from wearline.kinds.spec import Parameter
 from wearline.names import name_problem
 from wearline.store.assets import find_asset
 from wearline.store.backend import Backend
+from wearline.store.readings import Refusals
 from wearline.store.series import record, series_of
 from wearline.times import from_micros, to_micros
 
@@ -42,9 +43,13 @@ class Import:
         limit_series(backend, [checked])
         if checked.rejected:
             raise InputError(f"Nothing of {self.table.source} was stored. {checked.rejected[0].reason}")
+        refused: Refusals = {}
         for start in range(0, len(readings), _READINGS_PER_WRITE):
-            record(backend, {None: readings[start : start + _READINGS_PER_WRITE]})
+            refused |= record(backend, {None: readings[start : start + _READINGS_PER_WRITE]})
             progress(min(start + _READINGS_PER_WRITE, len(readings)))
+        if refused:
+            lost = f"{words.count(len(refused), 'reading')} of {self.table.source} could not be stored"
+            raise InputError(f"{lost}; the rest were. {next(iter(refused.values()))}")
 
     def describe(self) -> dict[str, Any]:
         times = [time for _, _, time in self.values]

@@ -74,7 +74,7 @@ class Subscription:
         client.on_connect = self._on_connect
         client.on_connect_fail = lambda *_: self._complain("does not answer, or its certificate is not trusted")
         client.on_subscribe = self._on_subscribe
-        client.on_disconnect = lambda *_: setattr(self, "subscribed", False)
+        client.on_disconnect = self._on_disconnect
         client.on_message = self._on_message
         if version_5:
             wishes = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
@@ -100,6 +100,11 @@ class Subscription:
         self.subscribed, self._complained = not any(reason.is_failure for reason in reasons), False
         if not self.subscribed:
             self._complain(f"does not let the server read {wire.PREFIX}/#")
+
+    def _on_disconnect(self, *_: Any) -> None:
+        if self.subscribed and not self._closing:
+            self._complain("went away")
+        self.subscribed = False
 
     def _complain(self, what: str) -> None:
         if not self._complained:

@@ -36,7 +36,7 @@ def assemble(model: SystemModel, backend: "Backend | None") -> Assembled:
     """The backend is needed only if the model names assets."""
     notes: list[str] = []
     now = backend.clock() if backend and model.assets else None
-    forecasts = {}
+    forecasts: dict[str, LifeDistribution] = {}
     if backend and now:
         from wearline.reliability.live import asset_lives  # loads the stores
 

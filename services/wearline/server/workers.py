@@ -23,6 +23,10 @@ _LONGEST_PAUSE_S = 5.0
 _GIVE_WAY = 40  # while ingest is pressed, each other worker rests this many times as long as it computed
 
 
+def workers_of(services: Iterable[str]) -> list[type[Worker]]:
+    return [make for name in services for make in importlib.import_module(f"wearline.{name}.worker").WORKERS]
+
+
 class Workers:
     """One thread for each worker, stepping it until told to stop."""
 
@@ -31,7 +35,7 @@ class Workers:
         self._workers: list[Worker] = []
         self._threads = []
         for service in services:
-            for make in importlib.import_module(f"wearline.{service}.worker").WORKERS:
+            for make in workers_of([service]):
                 self._workers.append(worker := make(backend))
                 turn = Turn(backend.state, None if service in _SIDE_BY_SIDE else make.__name__)
                 self._threads.append(threading.Thread(target=self._repeat, args=(worker, turn), daemon=True))

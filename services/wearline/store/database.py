@@ -32,6 +32,8 @@ class Database:
             ) from error
         if self.engine.dialect.name == "sqlite":
             _set_up_sqlite(self.engine)
+        elif self.engine.dialect.name == "postgresql":
+            _set_up_postgresql(self.engine)
         self._writer = self.engine.execution_options(writes=True)
 
     @contextmanager
@@ -128,6 +130,21 @@ def _translated() -> Iterator[None]:
         raise InputError(
             "A text holds a character, or a number has a size, that cannot be stored. Change it."
         ) from error
+
+
+def _set_up_postgresql(engine: Engine) -> None:
+    """A machine that loses power closes no connection. Unless both ends probe, its locks would stay for hours."""
+
+    @event.listens_for(engine, "do_connect")
+    def address(_dialect: Any, _record: Any, _args: Any, options: dict[str, Any]) -> None:
+        ours = {"connect_timeout": 10, "keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
+        options.update(ours | {"tcp_user_timeout": 30_000} | options)
+
+    @event.listens_for(engine, "connect")
+    def connect(connection: Any, _record: Any) -> None:
+        for setting in ("idle = 10", "interval = 5", "count = 3"):
+            connection.execute(f"SET tcp_keepalives_{setting}")
+        connection.commit()
 
 
 def _set_up_sqlite(engine: Engine) -> None:

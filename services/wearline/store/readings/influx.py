@@ -62,9 +62,9 @@ class InfluxReadings:
 
     def _absent(self, readings: Sequence[Reading]) -> Iterator[Reading]:
         """InfluxDB says how many points it dropped, but not which."""
-        for series, group in groupby(sorted(readings, key=itemgetter(0, 1, 2)), itemgetter(0, 1)):
+        for (asset, parameter), group in groupby(sorted(readings, key=itemgetter(0, 1, 2)), itemgetter(0, 1)):
             sent = list(group)
-            times, values = self.read(*series, sent[0][2], sent[-1][2] + 1)
+            times, values = self.read(asset, parameter, sent[0][2], sent[-1][2] + 1)
             stored = dict(zip(times.tolist(), values.tolist(), strict=True))
             last_sent = {time: value for _, _, time, value in sent}
             yield from (reading for reading in sent if stored.get(reading[2]) != last_sent[reading[2]])
