@@ -6,12 +6,13 @@ usage: ingest.py [rates | endurance]
 import json
 import multiprocessing
 import random
+import socket
 import sys
 import tempfile
-import threading
 import time
 from contextlib import ExitStack
 from datetime import UTC, datetime
+from itertools import islice
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -20,9 +21,10 @@ from support.servers import InfluxDb, Mosquitto, Server
 from wearline.store.influx import Influx
 from wearline_edge.broker import Broker
 
-ASSETS = 250
+ASSETS, SECONDS = 250, 40
 PARAMETERS = {"vibration_mm_s": 1.5, "brush_mm": 30.0, "winding_c": 80.0, "speed_rpm": 1480.0}
 START = int(time.time()) - 30 * 86_400
+CONNECT, SUBSCRIBE, QOS_1, PUBLISH, PUBACK = 0x10, 0x82, 0x32, 3, 4
 MOSQUITTO = "allow_anonymous true\nmax_queued_messages 1000000\nmax_inflight_messages 1000"  # as in deploy/
 
 
@@ -37,32 +39,54 @@ def messages(count, size):
         yield f'{{"batch":{number},"readings":[{head}{f",{head}".join(tails[first : first + size])}]}}'
 
 
+def packet(kind, body):
+    size, length = len(body), b""
+    while size > 127:
+        size, length = size >> 7, length + bytes([size & 127 | 128])
+    return bytes([kind]) + length + bytes([size]) + body
+
+
+def text(name):
+    return len(name).to_bytes(2) + name.encode()
+
+
 def publish(url, count, size, window, seconds=None, await_acks=True):
-    """Readings a second, from the first message to the last ack."""
-    broker, room, subscribed = Broker.from_url(url), threading.Semaphore(window), threading.Event()
-    client, stored = broker.client("publisher"), []
-    client.max_inflight_messages_set(min(window, 1000))
-    client.on_connect = lambda *_: client.subscribe("wearline/v1/bench/ack")
-    client.on_subscribe = lambda *_: subscribed.set()
-    if await_acks:
-        client.on_message = lambda _c, _d, ack: (stored.append(json.loads(ack.payload)["stored"]), room.release())
-    else:
-        client.on_publish = lambda *_: room.release()
-    broker.connect(client)
-    subscribed.wait()
-    start, sent = time.perf_counter(), 0
-    for message in messages(count, size):
-        if seconds and time.perf_counter() - start > seconds:
-            break
-        assert room.acquire(timeout=120), "no ack came"
-        client.publish("wearline/v1/bench/readings", message, qos=1)
-        sent += size
-    assert all(room.acquire(timeout=120) for _ in range(window)), "the last acks did not come"
-    elapsed = time.perf_counter() - start
-    client.disconnect()
-    client.loop_stop()
-    assert sum(stored) == sent or not await_acks
-    return sent / elapsed
+    """Readings a second, from the first message to the last ack. At most `window` messages are unanswered.
+
+    It speaks MQTT itself, because paho would take one of the two cores to send this many.
+    """
+    broker, topic = Broker.from_url(url), text("wearline/v1/bench/readings")
+    with socket.create_connection((broker.host, broker.port), timeout=120) as link, link.makefile("rb") as incoming:
+
+        def receive():
+            kind, length, shift, more = incoming.read(1)[0], 0, 0, True
+            while more:
+                byte = incoming.read(1)[0]
+                length, shift, more = length | (byte & 127) << shift, shift + 7, byte > 127
+            return kind >> 4, incoming.read(length)
+
+        link.sendall(packet(CONNECT, text("MQTT") + b"\4\2\0\0" + text("publisher")))
+        receive()
+        link.sendall(packet(SUBSCRIBE, b"\0\1" + text("wearline/v1/bench/ack") + b"\0"))
+        receive()
+        start, sent, answered, stored, waiting = time.perf_counter(), 0, 0, 0, messages(count, size)
+        while True:
+            ending = seconds and time.perf_counter() - start > seconds
+            if sent - answered <= 0.9 * window and not ending:
+                fresh = list(enumerate(islice(waiting, window - sent + answered), sent))
+                link.sendall(
+                    b"".join(packet(QOS_1, topic + (n % 65535 + 1).to_bytes(2) + m.encode()) for n, m in fresh)
+                )
+                sent += len(fresh)
+            if answered == sent:
+                break
+            kind, body = receive()
+            answered += kind == (PUBLISH if await_acks else PUBACK)
+            if kind == PUBLISH:
+                stored += json.loads(body[body.index(b"{") :])["stored"]
+        elapsed = time.perf_counter() - start
+    assert stored == sent * size or not await_acks
+    return sent * size / elapsed
 
 
 def straight(url, readings):
@@ -123,16 +147,18 @@ def peak_mb(server):
 def rates():
     with ExitStack() as stack:
         server, _ = stack_of(stack, influx=False)
-        print(f"embedded broker, SQLite, 100 a message  {publish(server.mqtt, 20_000, 100, 1000):9,.0f} /s")
+        print(f"embedded broker, SQLite, 100 a message  {publish(server.mqtt, 10**9, 100, 2000, SECONDS):9,.0f} /s")
     with ExitStack() as stack:
         server, influx = stack_of(stack, influx=True)
-        print(f"Mosquitto, InfluxDB, 100 a message      {(ours := publish(server.mqtt, 20_000, 100, 1000)):9,.0f} /s")
+        ours = publish(server.mqtt, 10**9, 100, 2000, SECONDS)
+        print(f"Mosquitto, InfluxDB, 100 a message      {ours:9,.0f} /s")
         server.stop()
         plain = straight(influx.url, 1_000_000)
         print(f"  baseline: lines straight to InfluxDB  {plain:9,.0f} /s   ours is {ours / plain:.0%}")
     with ExitStack() as stack:
         server, influx = stack_of(stack, influx=True)
-        print(f"Mosquitto, InfluxDB, 1 a message        {(ours := publish(server.mqtt, 80_000, 1, 4000)):9,.0f} /s")
+        ours = publish(server.mqtt, 10**9, 1, 4000, SECONDS)
+        print(f"Mosquitto, InfluxDB, 1 a message        {ours:9,.0f} /s")
         server.stop()
         broker = stack.enter_context(Mosquitto(Path(stack.enter_context(tempfile.TemporaryDirectory())), MOSQUITTO))
         ready = multiprocessing.Event()
@@ -148,7 +174,7 @@ def endurance():
     with ExitStack() as stack:
         server, _ = stack_of(stack, influx=True)
         print(f"at rest (baseline)                   {peak_mb(server)}", flush=True)
-        rate = publish(server.mqtt, 10**9, 100, 1000, seconds=600)
+        rate = publish(server.mqtt, 10**9, 100, 2000, seconds=600)
         print(f"ten minutes at {rate:,.0f} readings/s   {peak_mb(server)}", flush=True)
     with ExitStack() as stack:
         server, influx = stack_of(stack, influx=True)

@@ -45,10 +45,16 @@ class Broker:
         return f"{self.host}:{self.port}"
 
     def client(
-        self, client_id: str, *, keep_session: bool = False, manual_ack: bool = False, version_5: bool = False
+        self,
+        client_id: str,
+        *,
+        keep_session: bool = False,
+        manual_ack: bool = False,
+        version_5: bool = False,
+        make: type[Client] = Client,
     ) -> Client:
         protocol, clean = (MQTTv5, None) if version_5 else (MQTTv311, not keep_session)
-        client = Client(CallbackAPIVersion.VERSION2, client_id, clean, protocol=protocol, manual_ack=manual_ack)
+        client = make(CallbackAPIVersion.VERSION2, client_id, clean, protocol=protocol, manual_ack=manual_ack)
         if self.username:
             client.username_pw_set(self.username, self.password)
         if self.tls:

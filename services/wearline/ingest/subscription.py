@@ -5,14 +5,17 @@ import logging
 import secrets
 import threading
 from collections import deque
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from typing import Any, NamedTuple
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
+from wearline.ingest.buffered_client import BufferedClient
+from wearline.ingest.validate import Checked, check_message
 from wearline_edge import wire
 from wearline_edge.broker import Broker
 
@@ -24,12 +27,19 @@ _SESSION_S = 7 * 86_400
 _NO_SUCH_VERSION = 132
 
 
+class Arrival(NamedTuple):
+    message: MQTTMessage
+    checked: Checked | None  # of readings; a status has none
+
+
 class Subscription:
-    def __init__(self, broker: Broker, name: str, *, shared: bool, try_version_5: bool) -> None:
+    def __init__(
+        self, broker: Broker, name: str, clock: Callable[[], datetime], *, shared: bool, try_version_5: bool
+    ) -> None:
         """`name` is the session's. Replicas that are `shared` keep none: a dead one's would go on taking its share."""
-        self._broker, self._shared = broker, shared
+        self._broker, self._clock, self._shared = broker, clock, shared
         self._name = f"{name}-{secrets.token_hex(4)}" if shared else name
-        self._waiting: deque[MQTTMessage] = deque()
+        self._waiting: deque[Arrival] = deque()
         self._bytes = 0
         self._changed = threading.Condition()
         self._closing = self._complained = self._too_new = False
@@ -40,7 +50,7 @@ class Subscription:
     def backlog(self) -> int:
         return len(self._waiting)
 
-    def take(self, wait_s: float) -> list[MQTTMessage]:
+    def take(self, wait_s: float) -> list[Arrival]:
         """All that has arrived, so that groups grow with the load."""
         if self._too_new:
             self._too_new = False
@@ -56,9 +66,9 @@ class Subscription:
         # QoS 0, because the price of a lost ack is one harmless resend.
         self._client.publish(wire.ack_topic(agent), json.dumps(ack))
 
-    def release(self, group: Sequence[MQTTMessage]) -> None:
+    def release(self, group: Sequence[Arrival]) -> None:
         """Lets the broker forget these messages."""
-        for message in group:
+        for message, _ in group:
             self._client.ack(message.mid, message.qos)
 
     def close(self) -> None:
@@ -70,7 +80,9 @@ class Subscription:
     def _connect(self, version_5: bool) -> None:
         """Only MQTT 5 lets us ask for a wide window. A broker's default of 20 would mean a disk write for each 20."""
         keep = not self._shared
-        client = self._client = self._broker.client(self._name, keep_session=keep, manual_ack=True, version_5=version_5)
+        client = self._client = self._broker.client(
+            self._name, keep_session=keep, manual_ack=True, version_5=version_5, make=BufferedClient
+        )
         client.on_connect = self._on_connect
         client.on_connect_fail = lambda *_: self._complain("does not answer, or its certificate is not trusted")
         client.on_subscribe = self._on_subscribe
@@ -112,10 +124,17 @@ class Subscription:
         self._complained = True
 
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        # Checked in this thread, which has time for it while the other waits for the store.
+        try:
+            checked = check_message(message.payload, self._clock()) if message.topic.endswith("/readings") else None
+        except Exception:  # it would end the thread, and all intake with it
+            log.exception("Could not check a message.")
+            self._client.ack(message.mid, message.qos)
+            return
         # Blocking here is the back-pressure: the rest waits in the broker and in the agents' outboxes.
         with self._changed:
             while (self._bytes >= _QUEUE_BYTES or len(self._waiting) >= _WINDOW) and not self._closing:
                 self._changed.wait()
-            self._waiting.append(message)
+            self._waiting.append(Arrival(message, checked))
             self._bytes += len(message.payload)
             self._changed.notify_all()

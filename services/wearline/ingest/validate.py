@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from pydantic_core import from_json
+
 from wearline.names import name_problem
 from wearline.store.readings import Reading
 from wearline.times import EPOCH, from_micros, to_micros
@@ -48,7 +50,7 @@ def check_message(payload: bytes, now: datetime) -> Checked:
             None, f"The message is larger than {LARGEST_MESSAGE // 10**6} MB. Send smaller batches.", payload
         )
     try:
-        message = json.loads(payload)
+        message = _parsed(payload)
     except (ValueError, RecursionError):
         return _unreadable(None, "The message is not JSON.", payload)
     batch = message.get("batch") if isinstance(message, dict) else None
@@ -85,6 +87,13 @@ def time_problem(time: int, latest: int) -> str | None:
     if time > latest:
         return "The time is in the future. Check the device's clock and time zone."
     return None
+
+
+def _parsed(payload: bytes) -> Any:
+    try:
+        return from_json(payload)
+    except ValueError:  # the slower parser also takes a byte-order mark, and half a character in one name
+        return json.loads(payload)
 
 
 def _check_entry(checked: Checked, index: int, entry: Any, latest: int) -> None:

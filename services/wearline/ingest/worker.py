@@ -5,12 +5,9 @@ import re
 import secrets
 import time
 
-from paho.mqtt.client import MQTTMessage
-
 from wearline.errors import Unavailable
 from wearline.ingest.intake import note_status, store_from_agents
-from wearline.ingest.subscription import Subscription
-from wearline.ingest.validate import check_message
+from wearline.ingest.subscription import Arrival, Subscription
 from wearline.store.agent_keys import EMBEDDED_USER
 from wearline.store.backend import Backend
 from wearline.store.database import upsert
@@ -22,7 +19,8 @@ from wearline_edge.broker import Broker
 log = logging.getLogger(__name__)
 
 _AGENT_NAME = re.compile(r"[^\x00-\x1f\x7f]{1,100}")
-_HEAVY_GROUP_BYTES = 200_000
+# Groups grow with the load, so one this large means that messages are queuing.
+_HEAVY_GROUP_BYTES, _HEAVY_GROUP_MESSAGES = 200_000, 100
 
 
 class Ingest(Worker):
@@ -33,9 +31,9 @@ class Ingest(Worker):
         doubt_newest_shard(backend)
         broker, shared = Broker.from_url(str(backend.settings.mqtt)), backend.settings.mqtt_shared
         self._subscription = Subscription(
-            broker, _session_name(backend), shared=shared, try_version_5=broker.username != EMBEDDED_USER
+            broker, _session_name(backend), backend.clock, shared=shared, try_version_5=broker.username != EMBEDDED_USER
         )
-        self._group: list[MQTTMessage] = []
+        self._group: list[Arrival] = []
         self._pressed_until = 0.0
 
     @property
@@ -58,7 +56,8 @@ class Ingest(Worker):
         except Exception:
             # Without our ack the agent keeps the batch. Holding on to it here would stall all others.
             log.exception("Could not store a group of %d messages.", len(self._group))
-        if self._subscription.backlog and sum(len(message.payload) for message in self._group) > _HEAVY_GROUP_BYTES:
+        size = sum(len(message.payload) for message, _ in self._group)
+        if len(self._group) > _HEAVY_GROUP_MESSAGES or (self._subscription.backlog and size > _HEAVY_GROUP_BYTES):
             self._pressed_until = time.monotonic() + 1
         self._subscription.release(self._group)
         self._group = []
@@ -67,16 +66,16 @@ class Ingest(Worker):
     def close(self) -> None:
         self._subscription.close()
 
-    def _store(self, group: list[MQTTMessage]) -> None:
-        now, batches, statuses = self.backend.clock(), [], []
-        for message in group:
-            *_, agent, subject = message.topic.split("/")
+    def _store(self, group: list[Arrival]) -> None:
+        batches, statuses = [], []
+        for message, checked in group:
+            agent = message.topic.split("/")[-2]
             if not _AGENT_NAME.fullmatch(agent):
                 log.warning("Ignored a message on %r: the agent needs a plain name.", message.topic)
-            elif subject == "status":
+            elif checked is None:
                 statuses.append((agent, message))
             else:
-                batches.append((agent, check_message(bytes(message.payload), now)))
+                batches.append((agent, checked))
         if batches:
             store_from_agents(self.backend, batches)
         for agent, message in statuses:

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
+
+from pydantic_core import to_json
 
 from wearline.errors import Unavailable
 from wearline.store.influx import Influx, Refused, tag
@@ -28,12 +31,8 @@ class InfluxReadings:
     def write(self, readings: Sequence[Reading]) -> Refusals:
         refusals: Refusals = {}
         for part in _requests(readings):
-            lines = [
-                f"readings,asset={tag(asset)},parameter={tag(parameter)} value={value} {time}000"
-                for asset, parameter, time, value in part
-            ]
             try:
-                self._influx.write("\n".join(lines))
+                self._influx.write(_lines(part))
             except Unavailable as error:
                 if not (isinstance(error, Refused) and error.partial):
                     raise WriteFailed(error, part) from error
@@ -79,6 +78,20 @@ class InfluxReadings:
 def week_of(time: int) -> int:
     """Shards are weeks by default. They begin on Mondays, and 1970 began on a Thursday."""
     return (time // DAY_US + 3) // 7
+
+
+def _lines(readings: Sequence[Reading]) -> str:
+    """Column by column: writing out each float and time in Python would be a quarter of all ingest."""
+    assets, parameters, times, values = zip(*readings, strict=True)
+    parts = ["000\n"] * (5 * len(readings))
+    parts[0::5], parts[2::5] = map(_line_start, assets, parameters), [" "] * len(readings)
+    parts[1::5], parts[3::5] = (to_json(column)[1:-1].decode().split(",") for column in (values, times))
+    return "".join(parts)
+
+
+@lru_cache(maxsize=2**17)
+def _line_start(asset: str, parameter: str) -> str:
+    return f"readings,asset={tag(asset)},parameter={tag(parameter)} value="
 
 
 def _requests(readings: Sequence[Reading]) -> Iterator[Sequence[Reading]]:
