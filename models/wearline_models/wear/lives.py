@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,8 @@ _SCATTER = (0.2 * np.exp(1.2 * _STEPS))[:, None, None]
 _OFFSETS = (np.sinh(np.linspace(-5.5, 5.5, 51)) / 12)[:, None]
 _TYPICAL_LIFE_DOUBT = 0.25
 _GROWTH = np.append(0, np.geomspace(1e-4, 12, 120))  # of the log of the age
+
+_Pairs = tuple[tuple[float, float], ...]
 
 
 class LifeTable(NamedTuple):
@@ -37,8 +40,13 @@ def life_table(paths: Sequence[Path], typical_life: float | None) -> LifeTable |
     known = [(math.log(path.life), path.doubt / path.life) for path in paths if path.life]
     if not known and not typical_life:
         return None
-    lives, doubts = np.array(known).reshape(-1, 2).T
     censored = [(math.log(path.age), path.count) for path in paths if not path.life and path.age > 0]
+    return _table(tuple(known), tuple(censored), typical_life)
+
+
+@lru_cache(maxsize=32)  # in a large fleet, most parts learn from the same sample
+def _table(known: _Pairs, censored: _Pairs, typical_life: float | None) -> LifeTable:
+    lives, doubts = np.array(known).reshape(-1, 2).T
     survived, counts = np.array(censored).reshape(-1, 2).T
     mean = (lives.mean() if known else math.log(typical_life or 1)) + _SCATTER * _OFFSETS
     variance = _SCATTER**2 + doubts**2

@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from time import monotonic
 
 from wearline.diagnosis import methods
 from wearline.discovery import modules_of
@@ -14,6 +15,7 @@ from wearline.worker import Worker
 log = logging.getLogger(__name__)
 
 _SERVICE = "diagnosis"
+_STEP_S = 0.25  # only between steps does a worker give way to ingest
 _METHODS = modules_of(methods)
 
 
@@ -22,16 +24,21 @@ class Diagnosis(Worker):
         changed: dict[str, dict[str, int]] = defaultdict(dict)
         with self.backend.state.read() as session:
             pending = changes.pending(session, _SERVICE)
-            for change in pending:
-                changed[change.asset][change.parameter] = change.since
-            assets = [asset for name in changed if (asset := find_asset(session, self.backend.kinds, name))]
-            measured = {asset.id: set(series_of(session, asset.id)) for asset in assets}
         if not pending:
             return False
-        for asset in assets:
-            self._diagnose(asset, changed[asset.id], measured[asset.id])
+        for change in pending:
+            changed[change.asset][change.parameter] = change.since
+        seen, deadline = set(), monotonic() + _STEP_S
+        for name, since in changed.items():
+            with self.backend.state.read() as session:
+                asset, measured = find_asset(session, self.backend.kinds, name), set(series_of(session, name))
+            if asset:
+                self._diagnose(asset, since, measured)
+            seen.add(name)
+            if monotonic() > deadline:
+                break
         with self.backend.state.write() as session:
-            changes.done(session, _SERVICE, pending)
+            changes.done(session, _SERVICE, [change for change in pending if change.asset in seen])
         return True
 
     def _diagnose(self, asset: Asset, changed: dict[str, int], measured: set[str]) -> None:

@@ -19,7 +19,7 @@ from wearline.store.assets import Asset, find_asset
 from wearline.store.backend import Backend
 from wearline.store.episodes import record_detected, withdraw_detected
 from wearline.store.findings import open_findings
-from wearline.store.forecasts import forecasts_of, keep_forecast, save_forecast
+from wearline.store.forecasts import forecasts_of, keep_forecasts, save_forecast
 from wearline.store.paths import drop_paths, fleet_key, members_of, refit_fleet, save_paths
 from wearline.store.readings import END
 from wearline.store.series import series_of
@@ -29,6 +29,7 @@ from wearline.worker import Worker
 log = logging.getLogger(__name__)
 
 _SERVICE = "forecasting"
+_CHANGES_PER_STEP = 25  # few, because ingest and alerts wait while their results are saved
 
 
 class Forecasting(Worker):
@@ -41,7 +42,7 @@ class Forecasting(Worker):
     def step(self) -> bool:
         backend = self.backend
         with backend.state.read() as session:
-            pending = changes.pending(session, _SERVICE, 100)
+            pending = changes.pending(session, _SERVICE, _CHANGES_PER_STEP)
             changed: dict[str, dict[str, int]] = defaultdict(dict)
             for change in pending:
                 # A change of settings or repairs rewrites no readings: the paths' stamps show what it touches.
@@ -108,16 +109,15 @@ def _save(session: Session, assets: list[Asset], fitted: list[tuple[Job, Fitted]
     for job, result in fitted:
         if result.disproved:
             withdraw_detected(session, job.asset, job.name, job.current.episode.start)
-        for past in result.replayed:
-            keep_forecast(session, past, replayed=True)
         if result.forecast:
             save_forecast(session, result.forecast)
-            keep_forecast(session, result.forecast)
         else:
             changes.mark(session, [_SERVICE], {(job.asset, job.name): job.since})
         if result.paths:
             for fleet, finished in save_paths(session, (job.asset, job.name), job.fleet, result.paths).items():
                 fleets[fleet] |= finished
+    keep_forecasts(session, (past for _, result in fitted for past in result.replayed), replayed=True)
+    keep_forecasts(session, (result.forecast for _, result in fitted if result.forecast))
     for asset in assets:
         wanted = _forecast_parameters(asset)
         session.execute(delete(ForecastRow).filter_by(asset_id=asset.id).where(ForecastRow.parameter.not_in(wanted)))

@@ -1,7 +1,7 @@
-"""A paho client that reads its socket in large pieces.
+"""A paho client for many small messages, which it leaves to the caller to acknowledge.
 
-paho makes four system calls for each message, and at each it gives up the interpreter lock. With one reading to a
-message, waiting to get the lock back is most of the cost.
+paho makes four system calls for each message, giving up the interpreter lock at each, and builds MQTT 5's whole
+table of properties for each. With one reading to a message, those two are most of the cost.
 """
 
 import io
@@ -9,10 +9,11 @@ import socket
 import ssl
 from typing import Any
 
-from paho.mqtt.client import Client
+from paho.mqtt.client import Client, MQTTMessage, MQTTv5
 from paho.mqtt.enums import MQTTErrorCode
 
 _READ_BYTES = 2**16
+_QOS_BITS, _QOS_1, _RETAIN = 0b110, 0b010, 0b001
 
 
 class _BufferedSocket:
@@ -43,3 +44,15 @@ class BufferedClient(Client):
             if code or not (isinstance(sock, _BufferedSocket) and sock.pending()):
                 break
         return code
+
+    def _handle_publish(self) -> MQTTErrorCode:
+        """The usual packet is the topic, two bytes of ID, a zero for "no properties", and the payload."""
+        flags, packet = self._in_packet["command"], bytes(self._in_packet["packet"])
+        end = 2 + int.from_bytes(packet[:2])
+        usual = self.protocol == MQTTv5 and flags & _QOS_BITS == _QOS_1 and packet[end + 2 : end + 3] == b"\0"
+        if not usual or self.on_message is None:
+            return super()._handle_publish()
+        message = MQTTMessage(int.from_bytes(packet[end : end + 2]), packet[2:end])
+        message.qos, message.retain, message.payload = 1, bool(flags & _RETAIN), packet[end + 3 :]
+        self.on_message(self, None, message)
+        return MQTTErrorCode.MQTT_ERR_SUCCESS

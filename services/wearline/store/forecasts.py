@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -66,22 +67,31 @@ def save_forecast(session: Session, forecast: Forecast) -> None:
     session.merge(ForecastRow(asset_id=forecast.asset, parameter=forecast.parameter, content=content))
 
 
-def keep_forecast(session: Session, forecast: Forecast, *, replayed: bool = False) -> None:
+def keep_forecasts(session: Session, forecasts: Iterable[Forecast], *, replayed: bool = False) -> None:
     """For the record of how the date has moved: one a day at first, then one for each 2 % of the age."""
-    if forecast.date(90) is None:
+    rows = [row | {"replayed": replayed} for row in map(_kept_row, forecasts) if row["sure"]]
+    if not rows:
         return
-    days = (forecast.as_of - forecast.episode_start) / timedelta(days=1)
-    key = {"asset_id": forecast.asset, "parameter": forecast.parameter, "episode_start": forecast.episode_start}
-    slot = int(50 * math.log1p(max(days, 0) / 50))
-    life = forecast.days_left(forecast.as_of)
-    dates = {name: days_after(forecast.as_of, life.gamma_life(gamma)) for name, gamma in KEPT_GAMMAS.items()}
-    made = {"as_of": forecast.as_of, "replayed": replayed, **dates}
-    insert, names = upsert(session, PastForecast).values(**key, slot=slot, **made), [*key, "slot"]
-    session.execute(
-        insert.on_conflict_do_nothing(index_elements=names)
+    insert, key = upsert(session, PastForecast), ["asset_id", "parameter", "episode_start", "slot"]
+    made = {name: insert.excluded[name] for name in rows[0] if name not in key}
+    session.connection().execute(
+        insert.on_conflict_do_nothing(index_elements=key)
         if replayed
-        else insert.on_conflict_do_update(index_elements=names, set_=made)
+        else insert.on_conflict_do_update(index_elements=key, set_=made),
+        rows,
     )
+
+
+def _kept_row(forecast: Forecast) -> dict[str, Any]:
+    days, life = (forecast.as_of - forecast.episode_start) / timedelta(days=1), forecast.days_left(forecast.as_of)
+    return {
+        "asset_id": forecast.asset,
+        "parameter": forecast.parameter,
+        "episode_start": forecast.episode_start,
+        "slot": int(50 * math.log1p(max(days, 0) / 50)),
+        "as_of": forecast.as_of,
+        **{name: days_after(forecast.as_of, life.gamma_life(gamma)) for name, gamma in KEPT_GAMMAS.items()},
+    }
 
 
 def past_forecasts(asset_id: str, parameter: str) -> Select[PastForecast]:
