@@ -46,10 +46,6 @@ class Subscription:
         self.subscribed = False
         self._connect(try_version_5)
 
-    @property
-    def backlog(self) -> int:
-        return len(self._waiting)
-
     def take(self, wait_s: float) -> list[Arrival]:
         """All that has arrived, so that groups grow with the load."""
         if self._too_new:

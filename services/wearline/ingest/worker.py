@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 _AGENT_NAME = re.compile(r"[^\x00-\x1f\x7f]{1,100}")
 # Groups grow with the load, so one this large means that messages are queuing.
 _HEAVY_GROUP_BYTES, _HEAVY_GROUP_MESSAGES = 200_000, 100
+_LONGEST_WRITE_S = 5
 
 
 class Ingest(Worker):
@@ -49,15 +50,19 @@ class Ingest(Worker):
         self._group = self._group or self._subscription.take(0.2)
         if not self._group:
             return False
+        size = sum(len(message.payload) for message, _ in self._group)
+        heavy = len(self._group) > _HEAVY_GROUP_MESSAGES or (len(self._group) > 1 and size > _HEAVY_GROUP_BYTES)
+        if heavy:
+            self._pressed_until = time.monotonic() + _LONGEST_WRITE_S
         try:
             self._store(self._group)
         except Unavailable:
+            self._pressed_until = 0.0
             raise
         except Exception:
             # Without our ack the agent keeps the batch. Holding on to it here would stall all others.
             log.exception("Could not store a group of %d messages.", len(self._group))
-        size = sum(len(message.payload) for message, _ in self._group)
-        if len(self._group) > _HEAVY_GROUP_MESSAGES or (self._subscription.backlog and size > _HEAVY_GROUP_BYTES):
+        if heavy:
             self._pressed_until = time.monotonic() + 1
         self._subscription.release(self._group)
         self._group = []

@@ -4,6 +4,8 @@ import queue
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain
+from operator import itemgetter
 from pathlib import Path
 
 from wearline.errors import InputError, Unavailable
@@ -43,7 +45,9 @@ class SqliteReadings:
                 with db:
                     db.executemany("INSERT OR IGNORE INTO series (asset, parameter) VALUES (?, ?)", new)
                 ids.update({key: db.execute(_SERIES_ID, key).fetchone()[0] for key in new})
-            flat = [item for asset, name, time, value in readings for item in (ids[asset, name], time, value)]
+            # Series by series, so that each page is written once. Of two values for one time, the later still wins.
+            rows = sorted([(ids[asset, name], time, value) for asset, name, time, value in readings], key=itemgetter(0))
+            flat = list(chain.from_iterable(rows))
             with db:  # many rows a statement: each step of SQLite's costs a turn at the interpreter lock
                 for start in range(0, len(flat), 3 * _ROWS_PER_STATEMENT):
                     part = flat[start : start + 3 * _ROWS_PER_STATEMENT]
