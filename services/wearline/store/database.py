@@ -60,7 +60,7 @@ class Database:
             with _translated(), self._writer.begin() as connection:
                 if connection.dialect.name == "postgresql":  # replicas may start together
                     connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(b"migrate"))))
-                command.upgrade(alembic_config(connection), "heads")
+                command.upgrade(alembic_config(connection), "head")
         except CommandError as error:
             raise InputError("The state database was written by a newer Wearline. Upgrade this one.") from error
         except DatabaseError as error:

@@ -10,5 +10,5 @@ from wearline.store.database import alembic_config
 with create_engine("sqlite://").begin() as connection:
     config = alembic_config(connection)
     config.set_main_option("file_template", "%%(rev)s")
-    command.upgrade(config, "heads")
+    command.upgrade(config, "head")
     command.revision(config, sys.argv[1].replace("_", " ").capitalize(), autogenerate=True, rev_id=sys.argv[1])

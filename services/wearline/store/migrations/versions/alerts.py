@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "alerts"
-down_revision = "assets_and_results"
+down_revision = "thermal_days"
 
 
 def upgrade() -> None:

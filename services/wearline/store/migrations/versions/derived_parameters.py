@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "derived_parameters"
-down_revision = "assets_and_results"
+down_revision = "lives"
 
 
 def upgrade() -> None:

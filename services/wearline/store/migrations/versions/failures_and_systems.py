@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "failures_and_systems"
-down_revision = "assets_and_results"
+down_revision = "searches"
 
 
 def upgrade() -> None:

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "searches"
-down_revision = "assets_and_results"
+down_revision = "alerts"
 
 
 def upgrade() -> None:

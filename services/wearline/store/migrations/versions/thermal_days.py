@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "thermal_days"
-down_revision = "assets_and_results"
+down_revision = "derived_parameters"
 
 
 def upgrade() -> None:

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "work_orders"
-down_revision = "assets_and_results"
+down_revision = "failures_and_systems"
 
 
 def upgrade() -> None:
