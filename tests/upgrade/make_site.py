@@ -1,0 +1,91 @@
+"""Saves a small simulated site as this version stores it: `.venv/bin/python tests/upgrade/make_site.py format_2`."""
+
+import json
+import shutil
+import sys
+import tempfile
+import tomllib
+from contextlib import closing
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+from fastapi.testclient import TestClient
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from support import ROOT, TOKEN
+from support.plant import NOW, Clock, add_readings
+from support.services import catch_up
+from wearline.server.web import create_app
+from wearline.settings import Settings
+from wearline.store.backend import Backend
+from wearline.store.summaries import refresh
+from wearline.store.tokens import ensure_first_token
+from wearline.upkeep.backup import back_up
+from wearline_edge.outbox import Outbox
+from wearline_edge.wire import Sample
+
+EXAMPLES = ROOT / "examples" / "reliability"
+CONFIG = 'public_url = "https://wearline.example.com"\n[assets.M-3]\nkind = "motor"\ninstalled = 2025-01-06\n'
+LISTS = "tokens agent-keys alerts alert-events alert-rules assets extensions failures outages rejections searches"
+MORE = "subscriptions systems work-orders calendars plan/rules searches/1 assets/M-1/repairs assets/M-1/forecasts"
+LAST = "assets/M-1/forecasts/brush_mm/history assets/M-2/normal-models assets/M-1/readings?parameter=brush_mm"
+
+
+def fill(backend, client):
+    def send(method, path, **body):
+        return client.request(method, path, json=body).raise_for_status()
+
+    chance, hour = np.random.default_rng(1), timedelta(hours=1)
+    send("POST", "subscriptions", url="https://hooks.example.com/wearline", min_severity="warning")
+    send("POST", "alert-rules", type="level", kind="motor", parameter="winding_c", warning=125)
+    brush = {"unit": "mm", "nominal": 32, "warning": 16, "limit": 12}
+    send("PUT", "assets/M-1", kind="motor", site="Север", parameters={"brush_mm": brush})
+    send("PUT", "assets/M-2", kind="motor", nameplate={"insulation_class": "F"})
+    send("PUT", "assets/T-1", kind="transformer", nameplate={"cooling": "ONAF"})
+    lives = np.concatenate([np.linspace(32, 11.5, 100), np.linspace(32, 15, 80)])
+    add_readings(backend, "M-1", "brush_mm", (lives + chance.normal(0, 0.1, 180)).round(2))
+    send("POST", "assets/M-1/repairs", parameter="brush_mm", time=str(NOW - timedelta(days=79.5)), found="worn_out")
+    load = chance.uniform(40, 100, 120).round()
+    add_readings(backend, "M-2", "load_pct", load, hour)
+    add_readings(backend, "M-2", "winding_c", (30 + 0.6 * load + chance.normal(0, 0.5, 120)).round(1), hour)
+    send("PUT", "assets/M-2/normal-models/winding_c", inputs=["load_pct"])
+    add_readings(backend, "T-1", "load_pu", [0.8] * 72, hour)
+    add_readings(backend, "T-1", "ambient_c", [20] * 72, hour)
+    for gas, ppm in {"h2": 120, "ch4": 300, "c2h6": 60, "c2h4": 500, "c2h2": 2}.items():
+        add_readings(backend, "T-1", gas, [ppm / 4, ppm / 2, ppm], timedelta(days=60))
+    send("POST", "readings", readings=[{"asset": "M-2", "time": 0, "values": {"load_pct": 1}}])
+    refresh(backend, "M-1", "brush_mm")
+    catch_up(backend)
+    send("POST", "alerts/1/acknowledge", note="Seen.")
+    send("POST", "tokens", name="Night shift", role="technician")
+    send("POST", "agent-keys", name="gate-1", assets=["M-*"])
+    send("POST", "failures", asset="M-2", element="bearing", down_hours=6)
+    send("POST", "outages", place="North", time=str(NOW), minutes=20, customers=40)
+    send("PUT", "systems/station", model=(EXAMPLES / "pump_station.toml").read_text())
+    send("PUT", "extensions/generators", **tomllib.loads((EXAMPLES / "standby_generators.toml").read_text()))
+    send("POST", "searches", asset="M-2")
+    send("PUT", "plan/rules", crew_hours=32)
+    send("PUT", "assets/M-1/parts/brushes", planned_cost=300)
+    send("PUT", "spares/brush set", stock=2)
+    send("POST", "plan")
+    send("POST", "work-orders/1/approve")
+    send("POST", "calendars", name="Crew")
+
+
+with tempfile.TemporaryDirectory() as name:
+    folder = Path(name)
+    with closing(Backend.open(Settings(data=folder / "data"), Clock())) as backend:
+        with backend.state.write() as session:
+            ensure_first_token(session, TOKEN, NOW)
+        headers = {"Authorization": f"Bearer {TOKEN}"}
+        client = TestClient(create_app(backend), "http://testserver/api/v1", headers=headers)
+        fill(backend, client)
+        answers = {path: client.get(path).raise_for_status().json() for path in f"{LISTS} {MORE} {LAST}".split()}
+        back_up(backend, folder / "backup.zip")
+    (folder / "answers.json").write_text(json.dumps(answers, indent=1))
+    (folder / "data" / "wearline.toml").write_text(CONFIG)
+    with closing(Outbox(folder / "outbox.db", 10**6)) as outbox:
+        outbox.add("logger.csv", {"offset": 120}, [[Sample("M-1", NOW + timedelta(days=1), {"brush_mm": 14.8})]])
+    shutil.make_archive(str(Path(__file__).parent / sys.argv[1]), "zip", folder)
