@@ -150,3 +150,18 @@ def test_no_content_gives_anything_but_a_table_or_a_message(content):
         assert len(read.moments(0)) == len(read.numbers(len(read.headers) - 1)) == len(read.rows)
     except InputError as error:
         assert "f.csv" in str(error)
+
+
+def test_a_row_of_dashes_for_no_units_is_not_a_record():
+    assert table(CLEAN.replace("note\n", "note\n,-,-\n")).rows == table(CLEAN).rows
+
+
+def test_names_that_look_alike_are_alike():
+    written = [["unit", "value"], ["Pumpe Süd", 1], ["Pumpe\xa0Su\u0308d", 2]]
+    as_text = "\n".join(f"{unit},{value}" for unit, value in written)
+    assert table(as_text).texts(0) == table(workbook(data=written)).texts(0) == ["Pumpe Süd"] * 2
+
+
+def test_one_stray_byte_does_not_garble_the_rest():
+    with pytest.raises(InputError, match="line 4: this is not utf-8"):
+        table(CLEAN.encode() + b"2024-02-02 08:00,1,caf\xe9\n")

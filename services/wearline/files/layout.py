@@ -12,6 +12,7 @@ from wearline.files.units import is_unit
 _HEADER_WITHIN = 40  # rows
 _DATE = re.compile(r"\d{1,4}[-./ ](\d{1,2}|[A-Za-z]{3,9})[-./ ]\d{2,4}")
 _WITH_UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
+_NO_UNIT = frozenset({"", "-", "–", "—"})
 _TOTALS = frozenset({"total", "totals", "grand_total", "sum", "summe", "итого"})
 
 
@@ -50,7 +51,7 @@ def find_layout(rows: Rows, source: str, header_line: str | None) -> Layout:
     (line, written), body = rows[index], rows[index + 1 :]
     width = len(written)
     units = [name_and_unit(header)[1] for header in written]
-    if len(body) > 1 and _is_units_row(body[0][1]):
+    if len(body) > 1 and (_is_units_row(body[0][1]) or (width > 1 and set(body[0][1]) <= _NO_UNIT)):
         below = [cell.strip("()[] -") for cell in body.pop(0)[1]]
         units = [own or other for own, other in zip(units, below + [""] * width, strict=False)]
     if len(body) > 1 and key(next(filter(None, body[-1][1]))) in _TOTALS:

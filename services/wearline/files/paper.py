@@ -30,7 +30,10 @@ def read_loading(table: Table, rated: float) -> Loading:
     clock = table.need("time", "minute", "minutes", "date", "timestamp", "datetime")
     dated = not table.is_numeric(clock)
     if not dated and table.find("minute", "minutes") != clock:
-        raise InputError(f"{table.source}: {table.headers[clock]!r} holds numbers. Give dates, or name it minute.")
+        raise InputError(
+            f"{table.source}: {table.headers[clock]!r} holds numbers. "
+            "If they are minutes, name it minute. If they are a spreadsheet's dates, add --times dates."
+        )
     times = np.array(table.moments(clock), dtype=float) if dated else table.numbers(clock)
     if len(bad := np.flatnonzero(~(np.abs(times) < 1e17))):
         raise table.error(int(bad[0]), "this row needs a time.")

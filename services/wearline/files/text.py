@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 
 from wearline.errors import InputError
@@ -37,7 +38,12 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str]
         ) from error
     if "\0" in text:
         raise InputError(f"{source} is not a text table. Save it as CSV or xlsx.")
-    return text, encoding.removesuffix("-sig")
+    return plain(text), encoding.removesuffix("-sig")
+
+
+def plain(text: str) -> str:
+    """Names that look alike must be alike, whether typed, pasted from a web page or saved on a Mac."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def split(text: str, source: str) -> tuple[Rows, str]:
@@ -81,7 +87,9 @@ def _encoding(content: bytes, source: str) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return _code_page(content, source)
+        # UTF-8 with a stray byte is refused at its line. Read as a code page, every accent in it would be garbled.
+        letters = re.sub(r"[\0-\x7f]+", "", content.decode("utf-8", "replace"))
+        return "utf-8" if 2 * letters.count("\ufffd") <= len(letters) else _code_page(content, source)
     return "utf-8"
 
 

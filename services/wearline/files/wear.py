@@ -55,6 +55,8 @@ def _value_column(table: Table, named: str | None, taken: set[int | None]) -> in
     if (found := table.find("value")) is not None:
         return found
     others = [column for column in range(len(table.headers)) if column not in taken]
-    if len(others) != 1:
+    if not others:
+        raise InputError(f"{table.source} has only the columns {', '.join(table.headers)}. Add one called value.")
+    if len(others) > 1:
         raise InputError(f"{table.source} has the columns {', '.join(table.headers)}. Choose one with --column.")
     return others[0]

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from wearline.errors import InputError
-from wearline.files.text import Rows
+from wearline.files.text import Rows, plain
 
 LARGEST_UNPACKED_MB = 500
 
@@ -59,4 +59,4 @@ def _text(value: object) -> str:
         return f"{value.total_seconds():g} s"
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return "" if value is None else str(value).strip()
+    return "" if value is None else plain(str(value)).strip()
