@@ -36,10 +36,10 @@ def line(name: str, x: Any, y: Any, color: str = BLUE, **style: Any) -> dict[str
     return {"name": text(name), "x": list(x), "y": list(y), "mode": "lines", "line": {"color": color} | style}
 
 
-def level(value: float, label: str, color: str) -> dict[str, Any]:
-    """A labelled horizontal line, for `shapes`."""
+def level(value: float, label: str, color: str, *, label_below: bool = False) -> dict[str, Any]:
+    """A labelled horizontal line, for `shapes`. A label above the topmost one would be cut off."""
     place = {"xref": "paper", "x0": 0, "x1": 1, "y0": value, "y1": value}
-    return _rule(place, label, color, {"textposition": "start"})
+    return _rule(place, label, color, {"textposition": "start", "yanchor": "top" if label_below else "bottom"})
 
 
 def mark(x: Any, label: str, color: str) -> dict[str, Any]:

@@ -48,7 +48,8 @@ def wear_chart(
     levels = ((parameter.warning, "Warning", style.AMBER), (parameter.limit, "Limit", style.RED))
     for value, name, color in levels:
         if value is not None:
-            shapes.append(style.level(value, f"{name} {words.quantity(value, parameter.unit)}", color))
+            label = f"{name} {words.quantity(value, parameter.unit)}"
+            shapes.append(style.level(value, label, color, label_below=not parameter.falls))
     return style.figure(traces, x_title, parameter.unit, shapes=shapes)
 
 
@@ -67,9 +68,9 @@ def survival_chart(life: LifeDistribution, start: datetime | None = None, x_titl
     marks = {
         "x": [place(life.gamma_life(90)), place(median)],
         "y": [90, 50],
-        "text": [" 90 % sure", " Even odds"],
+        "text": ["90 % sure ", "Even odds "],
     }
-    marks_style = {"mode": "markers+text", "textposition": "middle right", "hoverinfo": "x"}
+    marks_style = {"mode": "markers+text", "textposition": "bottom left", "hoverinfo": "x"}
     traces = [curve, marks | marks_style | {"marker": {"color": style.BLUE, "size": 9}}]
     return style.figure(
         traces, x_title, "Chance of lasting, %", showlegend=False, yaxis={"range": [0, 104]}, height=240

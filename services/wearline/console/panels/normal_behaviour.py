@@ -16,7 +16,7 @@ from wearline.store.tables.derived import NormalModelRow
 from wearline.times import from_micros
 from wearline_models.normal_behaviour import NormalModel
 
-ORDER = 45
+ORDER = 55
 
 _SHOWN = 600  # of the newest readings
 

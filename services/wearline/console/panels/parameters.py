@@ -53,4 +53,11 @@ def panel(backend: Backend, asset: Asset) -> Panel:
             card["fleet"] = fleet_key(asset, name) if name in asset.parameters else ""
         (wearing if forecast else others).append(card)
     wearing.sort(key=lambda card: card["forecast"].days_left(backend.clock()).gamma_life(90))
-    return Panel("panels/parameters.html", {"wearing": wearing, "others": others})
+    return Panel(
+        "panels/parameters.html",
+        {
+            "wearing": [card for card in wearing if card["parameter"].ends_life],
+            "signs": [card for card in wearing if not card["parameter"].ends_life],
+            "others": others,
+        },
+    )

@@ -93,6 +93,7 @@ async function drawCharts() {
     document.head.append(Object.assign(document.createElement("script"), { src: "/plotly.js", onload })),
   ));
   for (const source of document.querySelectorAll(".chart > script")) {
+    if (source.closest("details:not([open])")) continue; // it has no width yet
     const { data, layout } = JSON.parse(source.textContent);
     const holder = source.parentElement;
     source.remove();
@@ -101,6 +102,8 @@ async function drawCharts() {
     Plotly.newPlot(holder, data, layout, { responsive: true, displayModeBar: false });
   }
 }
+
+document.addEventListener("toggle", drawCharts, true);
 
 async function refresh() {
   if (document.hidden) return;

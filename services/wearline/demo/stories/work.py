@@ -56,4 +56,4 @@ def _prepare(backend: Backend, origin: datetime) -> None:
         for name, stock in stocks.items():
             set_stock(session, name, stock)
         filters = add_order(session, backend.kinds, origin, "M-6", "air filters", "renew")
-        approve(session, backend.kinds, origin, filters, peak - timedelta(weeks=5), "Simulated")
+        approve(session, backend.kinds, origin, filters, peak - timedelta(weeks=5), "The demo")
