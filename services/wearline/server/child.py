@@ -33,9 +33,13 @@ def stop_child(child: subprocess.Popen[bytes]) -> None:
 
 def listen(host: str, port: int, flag: str) -> socket.socket:
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another with {flag}.") from error
+    listener.setsockopt(
+        socket.IPPROTO_TCP, socket.TCP_NODELAY, 1
+    )  # or each answer's body waits 40 ms for its head's ACK
+    return listener
 
 
 def free_port(preferred: int = 0) -> int:
