@@ -54,7 +54,7 @@ def fleet(count: int, seed: int, load: float) -> Problem:
     return Problem(tuple(jobs), edges, 7, (hours,) * WEEKS, outages, skills, pairs, budget)
 
 
-def main(count: str = "1000", seed: str = "1", load: str = "0.7", limit: str = "22") -> None:
+def main(count: str = "1000", seed: str = "1", load: str = "0.7", limit: str = "24") -> None:
     problem = fleet(int(count), int(seed), float(load))
     print(f"{count} jobs over {WEEKS} weeks, needing {float(load):.0%} of the crew's hours")
     for name, seconds in (("Most urgent first (baseline)", 0), ("Wearline", float(limit))):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from wearline_models.maintenance.bookings import Bookings
 from wearline_models.maintenance.costs import Choice, choices_of, expected_cost
-from wearline_models.maintenance.problem import Job, Problem
+from wearline_models.maintenance.problem import SOLVER_SECONDS, Job, Problem
 from wearline_models.maintenance.programme import Prices, Programme
 from wearline_models.maintenance.solver import solve
 
@@ -23,7 +23,7 @@ class Plan:
     bookings: Bookings
 
 
-def make_plan(problem: Problem, seconds: float = 22.0) -> Plan:
+def make_plan(problem: Problem, seconds: float = SOLVER_SECONDS) -> Plan:
     """Always gives a plan. With no time for the solver it is the most urgent first, each on its cheapest day."""
     approved = Bookings(problem)
     jobs = [job for job in problem.jobs if job.fixed is None]

@@ -10,6 +10,8 @@ from wearline_models.life import LifeDistribution
 
 Span = tuple[float, float]  # from its first moment up to, but without, its second
 
+SOLVER_SECONDS = 24.0  # unless the caller is in more of a hurry
+
 
 @dataclass(frozen=True)
 class Job:

@@ -5,14 +5,14 @@ from typing import Any
 from wearline import words
 from wearline.planning.explain import When, delay_of, reason_for
 from wearline.store.forecasts import finite
-from wearline_models.maintenance.problem import Problem
+from wearline_models.maintenance.problem import SOLVER_SECONDS, Problem
 
 
 def day_number(day: float) -> str:
     return f"day {words.number(day)}"
 
 
-def solve_and_describe(problem: Problem, seconds: float = 22, when: When = day_number) -> dict[str, Any]:
+def solve_and_describe(problem: Problem, seconds: float = SOLVER_SECONDS, when: When = day_number) -> dict[str, Any]:
     """A job that is left out has the period None, and the day that would suit it best."""
     from wearline_models.maintenance.plan import make_plan  # loads the solver, which is slow to import
 
