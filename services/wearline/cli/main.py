@@ -1,5 +1,6 @@
 """Collects the commands, and turns a user's mistake into one plain message."""
 
+import os
 import sys
 
 import typer
@@ -11,6 +12,7 @@ from wearline_models.errors import ModelError
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are small, and idle threads spin
     app = typer.Typer(
         help="Condition monitoring and residual life for transformers and motors.",
         no_args_is_help=True,
