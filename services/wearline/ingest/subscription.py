@@ -122,7 +122,8 @@ class Subscription:
     def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
         # Checked in this thread, which has time for it while the other waits for the store.
         try:
-            checked = check_message(message.payload, self._clock()) if message.topic.endswith("/readings") else None
+            is_readings = message.topic.endswith("/readings")
+            checked = check_message(bytes(message.payload), self._clock()) if is_readings else None
         except Exception:  # it would end the thread, and all intake with it
             log.exception("Could not check a message.")
             self._client.ack(message.mid, message.qos)
