@@ -1,4 +1,7 @@
-"""The fleet page with 5,000 assets, an asset page with a million readings, and a refit as history grows."""
+"""The fleet page with 5,000 assets, an asset page with a million readings, and a refit as history grows.
+
+usage: pages.py [SQLite | InfluxDB]. Each takes several minutes, most of them to forecast the fleet.
+"""
 
 import statistics
 import sys
@@ -85,7 +88,7 @@ def measure(stack, influx):
 
 
 if __name__ == "__main__":
-    for store in ("SQLite", "InfluxDB"):
+    for store in sys.argv[1:] or ("SQLite", "InfluxDB"):
         print(store)
         with ExitStack() as stack:
             measure(stack, store == "InfluxDB")

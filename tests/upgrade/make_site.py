@@ -74,8 +74,7 @@ def fill(backend, client):
     send("POST", "calendars", name="Crew")
 
 
-with tempfile.TemporaryDirectory() as name:
-    folder = Path(name)
+def save(folder):
     with closing(Backend.open(Settings(data=folder / "data"), Clock())) as backend:
         with backend.state.write() as session:
             ensure_first_token(session, TOKEN, NOW)
@@ -88,4 +87,9 @@ with tempfile.TemporaryDirectory() as name:
     (folder / "data" / "wearline.toml").write_text(CONFIG)
     with closing(Outbox(folder / "outbox.db", 10**6)) as outbox:
         outbox.add("logger.csv", {"offset": 120}, [[Sample("M-1", NOW + timedelta(days=1), {"brush_mm": 14.8})]])
-    shutil.make_archive(str(Path(__file__).parent / sys.argv[1]), "zip", folder)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        save(Path(name))
+        shutil.make_archive(str(Path(__file__).parent / sys.argv[1]), "zip", name)
