@@ -32,21 +32,24 @@ _NO_ASSET = ""  # stands for the alerts about agents
 
 
 class Publishing(Worker):
-    """Works in rounds, with a rest between them: live readings change every asset all the time."""
+    """Works in rounds, with rests: live readings change every asset all the time."""
 
     idle_s = 1.0
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)
         self._round: dict[str, list[changes.Change]] = {}
-        self._began = self._ended = self._swept = EPOCH
+        self._ended = self._swept = EPOCH
         self._rest = REST
         self._watched: set[tuple[Any, ...]] = set()
 
     def step(self) -> bool:
         backend, influx = self.backend, self.backend.influx
-        if not self._round and _has_passed(self._rest, self._ended, backend.clock()):
-            self._begin_round(backend.clock())
+        began = backend.clock()
+        if not _has_passed(self._rest, self._ended, began):
+            return False
+        if not self._round:
+            self._begin_round(began)
         batch = sorted(self._round)[:_ASSETS_PER_STEP]
         if not batch:
             return False
@@ -58,8 +61,9 @@ class Publishing(Worker):
         for name in batch:
             del self._round[name]
         self._ended = backend.clock()
-        # However large the fleet, this takes at most a fifth of the time.
-        self._rest = min(max(REST, 4 * (self._ended - self._began)), 30 * REST)
+        # However large the fleet, this takes at most a fifth of the time, and never so long at once as to slow pages.
+        pause = min(4 * (self._ended - began), 30 * REST)
+        self._rest = pause if self._round else max(pause, REST)
         return True
 
     def _begin_round(self, now: datetime) -> None:
@@ -76,7 +80,7 @@ class Publishing(Worker):
             self._swept = now
         names |= {row[0] for row in watched ^ self._watched}
         self._round = {name or _NO_ASSET: [] for name in names} | due
-        self._watched, self._began, self._ended = watched, now, now
+        self._watched, self._ended, self._rest = watched, now, timedelta() if self._round else REST
 
     def _publish(self, influx: Influx, names: list[str]) -> None:
         backend = self.backend
