@@ -23,8 +23,8 @@ def summarise_life(result: dict[str, Any]) -> Summary:
     if "trend" in result:
         return _trend(result)
     unit, sure, fits = result["time_unit"] or "", percent(result["confidence"]), result["fits"]
-    lives = "1 life" if result["units"] == 1 else f"{result['units']:,} lives"
-    seen = f"{count(result['failures'], 'failure')} among {lives} {result['observation_plan']}"
+    units = "1 life" if result["units"] == 1 else f"{result['units']:,} lives"
+    seen = f"{count(result['failures'], 'failure')} among {units} {result['observation_plan']}"
     curve = result["kaplan_meier"]
     rows = [[number(p["time"]), *(probability(p[k]) for k in ("survival", "lower", "upper"))] for p in curve]
     steps = [
