@@ -5,6 +5,28 @@ import math
 from datetime import UTC, datetime
 
 from wearline.core.caller import current_caller
+from wearline.core.texts import _, fill, ngettext, pgettext
+
+MONTHS = (
+    pgettext("month in a date", "Jan"),
+    pgettext("month in a date", "Feb"),
+    pgettext("month in a date", "Mar"),
+    pgettext("month in a date", "Apr"),
+    pgettext("month in a date", "May"),
+    pgettext("month in a date", "Jun"),
+    pgettext("month in a date", "Jul"),
+    pgettext("month in a date", "Aug"),
+    pgettext("month in a date", "Sep"),
+    pgettext("month in a date", "Oct"),
+    pgettext("month in a date", "Nov"),
+    pgettext("month in a date", "Dec"),
+)
+WEEKDAYS = (_("Monday"), _("Tuesday"), _("Wednesday"), _("Thursday"), _("Friday"), _("Saturday"), _("Sunday"))
+
+# In days.
+_YEAR = 365.25
+_MONTH = 30.44
+_HOUR = 1 / 24
 
 
 def number(value: float | None, digits: int = 3) -> str:
@@ -14,7 +36,7 @@ def number(value: float | None, digits: int = 3) -> str:
     """
     if value is None or not math.isfinite(value):
         return "–"
-    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:.{digits}g}"
+    return fill("{value:,.0f}", {"value": value}) if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
 def quantity(value: float | None, unit: str) -> str:
@@ -31,10 +53,15 @@ def duration(days: float) -> str:
     >>> duration(0.2), duration(45.9), duration(400), duration(1200)
     ('4 hours', '45 days', '13 months', '3 years')
     """
-    for unit, length, least in (("year", 365.25, 3), ("month", 30.44, 3), ("day", 1, 2), ("hour", 1 / 24, 1)):
-        if days >= least * length:
-            return count(int(days / length), unit)
-    return count(int(max(days, 0) * 1440), "minute")
+    if days >= 3 * _YEAR:
+        return ngettext("{n:,} year", "{n:,} years", int(days / _YEAR))
+    if days >= 3 * _MONTH:
+        return ngettext("{n:,} month", "{n:,} months", int(days / _MONTH))
+    if days >= 2:
+        return ngettext("{n:,} day", "{n:,} days", int(days))
+    if days >= _HOUR:
+        return ngettext("{n:,} hour", "{n:,} hours", int(days / _HOUR))
+    return ngettext("{n:,} minute", "{n:,} minutes", int(max(days, 0) * 1440))
 
 
 def date(moment: dt.date | None) -> str:
@@ -42,7 +69,7 @@ def date(moment: dt.date | None) -> str:
         return "–"
     if isinstance(moment, datetime):
         moment = local(moment)
-    return f"{moment.day} {moment:%b %Y}"
+    return _("{day} {month} {year}", day=moment.day, month=MONTHS[moment.month - 1], year=moment.year)
 
 
 def date_time(moment: datetime | None) -> str:

@@ -4,10 +4,8 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from jinja2 import Environment, StrictUndefined
-
 from wearline.core import words
-from wearline.core.templates import LOADER
+from wearline.core.templates import new_environment
 from wearline.fault_search.fault_file import NO_FAULT, FaultFile
 from wearline.fault_search.schemas import Baseline, IdleTest, SolvedModel, TreeEnd, TreeStep
 from wearline_models.search.model import Branch, FaultModel, Leaf, Tree
@@ -130,7 +128,7 @@ def numbered_steps(model: FaultModel, tree: Tree) -> list[NumberedStep]:
 
 def printable(faults: FaultFile, model: FaultModel, solution: Solution, title: str, *, whole_page: bool = True) -> str:
     """The instruction tree as HTML that needs no other file."""
-    templates = Environment(loader=LOADER, autoescape=True, undefined=StrictUndefined)
+    templates = new_environment()
     templates.filters["quantity"] = words.quantity
     return templates.get_template("fault_search/printable.html").render(
         title=title,

@@ -3,13 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from wearline.core import words
 from wearline.core.charts.document import figure_json, plotly_script
 from wearline.core.errors import InputError
-from wearline.core.templates import LOADER, PACKAGE
+from wearline.core.templates import PACKAGE, new_environment
 from wearline.core.times import wall_clock
 from wearline.reliability.charts.extension import extension_charts
 from wearline.reliability.extending import NAMES, ExtensionAnalysis
@@ -34,7 +33,7 @@ def report_values(analysis: ExtensionAnalysis) -> dict[str, Any]:
 
 
 def write_report(path: Path, title: str, analysis: ExtensionAnalysis) -> None:
-    templates = Environment(loader=LOADER, autoescape=True, undefined=StrictUndefined)
+    templates = new_environment()
     templates.filters |= {"figure_json": lambda figure: Markup(figure_json(figure)), "date": words.date}
     page = templates.get_template("reliability/report_file.html").render(
         title=title,

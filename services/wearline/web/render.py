@@ -6,19 +6,20 @@ from urllib.parse import quote
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
-from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from wearline.core import words
 from wearline.core.charts.document import figure_json
 from wearline.core.fields import time_zones
-from wearline.core.templates import LOADER
+from wearline.core.templates import new_environment
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.tabular.options import ReadOptions
 from wearline.web.roles import COOKIE, backend_of, csrf_token
+from wearline.web.script_texts import script_texts
 
 # The first `order` of each group. The day's work comes first, and needs no title.
-_MENU_GROUPS = ((0, ""), (40, "Analyses"), (70, "Plant and data"), (90, "Admin"))
+_MENU_GROUPS = ((0, ""), (40, _("Analyses")), (70, _("Plant and data")), (90, _("Admin")))
 
 
 @dataclass(frozen=True, order=True)
@@ -34,14 +35,8 @@ class MenuEntry:
         return next(title for first, title in reversed(_MENU_GROUPS) if self.order >= first)
 
 
-_templates = Environment(
-    loader=LOADER,
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_templates.globals.update(READ_OPTIONS=fields(ReadOptions), time_zones=time_zones)
+_templates = new_environment(trim_blocks=True, lstrip_blocks=True)
+_templates.globals.update(READ_OPTIONS=fields(ReadOptions), time_zones=time_zones, script_texts=script_texts)
 _templates.filters |= {
     "number": words.number,
     "quantity": words.quantity,

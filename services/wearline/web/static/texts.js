@@ -1,0 +1,16 @@
+// Marks the texts of scripts for translation. Write each text as one string in double quotes.
+// The result is plain text: put it into textContent, never into innerHTML.
+
+const TRANSLATIONS = JSON.parse(document.getElementById("translations")?.textContent ?? "{}");
+
+const fillText = (text, values) => text.replace(/\{(\w+)\}/g, (placeholder, name) => values[name] ?? placeholder);
+
+function _(text, values = {}) {
+  return fillText(TRANSLATIONS[text] ?? text, values);
+}
+
+function ngettext(one, many, n, values = {}) {
+  const { forms, formOf } = TRANSLATIONS[one] ?? {};
+  const english = n === 1 ? one : many;
+  return fillText(forms?.[formOf[n < 100 ? n : 100 + (n % 100)]] ?? english, { n, ...values });
+}
