@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
+import scipy
 from scipy.special import gammainc, gammaln
 
 from wearline_models.errors import ModelError
@@ -28,7 +28,9 @@ def weibull_of(mean_life: float, variation: float) -> WeibullLife:
     """The Weibull law with this mean, and this ratio of standard deviation to mean."""
     if not 0.01 <= variation <= 10:
         raise ModelError("The coefficient of variation must lie between 0.01 and 10. Wear gives about 0.2 to 0.4.")
-    shape = brentq(lambda b: gammaln(1 + 2 / b) - 2 * gammaln(1 + 1 / b) - math.log1p(variation**2), 0.1, 200)
+    shape = scipy.optimize.brentq(
+        lambda b: gammaln(1 + 2 / b) - 2 * gammaln(1 + 1 / b) - math.log1p(variation**2), 0.1, 200
+    )
     return WeibullLife(mean_life / math.gamma(1 + 1 / shape), shape)
 
 
@@ -51,7 +53,7 @@ def age_replacement(life: WeibullLife, planned_cost: float, failure_cost: float)
 
     if slope(3.0) <= 0:  # the best age is one that only two parts in a billion reach
         return never
-    best = brentq(slope, -200, 3.0)
+    best = scipy.optimize.brentq(slope, -200, 3.0)
     cost = failure_cost - (failure_cost - planned_cost) * math.exp(-math.exp(best))
     return AgeReplacement(life.scale * math.exp(best / shape), cost / service(best), never.cost_rate)
 
@@ -68,8 +70,8 @@ def overhaul(life: WeibullLife, overhaul_cost: float, repair_cost: float) -> Ove
 
     # Just above b = 1 the cost is so flat that the window has no end worth naming.
     last = next((x for x in (2.0, 1e3, 1e9) if beyond_5_percent(x) > 0), None)
-    longest = brentq(beyond_5_percent, 1, last) if last else math.inf
-    shortest = brentq(beyond_5_percent, (b - 1) / (2 * b), 1)
+    longest = scipy.optimize.brentq(beyond_5_percent, 1, last) if last else math.inf
+    shortest = scipy.optimize.brentq(beyond_5_percent, (b - 1) / (2 * b), 1)
     return Overhaul(best, overhaul_cost * b / ((b - 1) * best), (best * shortest, best * longest))
 
 

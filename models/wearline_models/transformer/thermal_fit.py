@@ -6,8 +6,8 @@ Top oil says nothing of the winding, so the hot-spot gradient is not fitted.
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import least_squares
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
@@ -126,5 +126,7 @@ def _least_squares(record: _Record, before: Cooling) -> Cooling:
     def residuals(logarithms: Floats) -> Floats:
         return np.append(_errors_k(record, cooling_of(logarithms)), _PRIOR_WEIGHT_K * (logarithms - start))
 
-    found = least_squares(residuals, start, bounds=(low, high), loss="soft_l1", f_scale=_NOISE_K, diff_step=1e-4)
+    found = scipy.optimize.least_squares(
+        residuals, start, bounds=(low, high), loss="soft_l1", f_scale=_NOISE_K, diff_step=1e-4
+    )
     return cooling_of(found.x)

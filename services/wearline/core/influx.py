@@ -6,10 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from influxdb_client import InfluxDBClient
-from influxdb_client.rest import ApiException
-from urllib3.exceptions import HTTPError, SSLError
-
 from wearline.core.errors import InputError, Unavailable
 
 _TAG_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ ", "\n": r"\ ", "\r": r"\ ", "\\": "/"})
@@ -34,6 +30,8 @@ def tag(text: str) -> str:
 
 class Influx:
     def __init__(self, url: str, database: str, token: str | None = None, ca: Path | None = None) -> None:
+        from influxdb_client import InfluxDBClient  # It is slow to load, and a site on SQLite never needs it.
+
         if not url.startswith(("http://", "https://")) or "@" in url:
             raise InputError(
                 "InfluxDB's address must look like http://HOST:PORT. Put a token, or USER:PASSWORD, "
@@ -87,6 +85,9 @@ class Influx:
 
     def _major_version(self) -> int | None:
         """None if it does not say. If it does not answer at all, the next request says why."""
+        from influxdb_client.rest import ApiException
+        from urllib3.exceptions import HTTPError
+
         try:
             answer = self._client.api_client.call_api(
                 "/ping", "GET", _preload_content=False, _return_http_data_only=True
@@ -98,6 +99,9 @@ class Influx:
         return int(major[1]) if major else None
 
     def _post(self, route: str, address: list[tuple[str, str]], content_type: str, **content: Any) -> bytes:
+        from influxdb_client.rest import ApiException
+        from urllib3.exceptions import HTTPError, SSLError
+
         # The client's own write and query APIs speak only to 2.x.
         try:
             response = self._client.api_client.call_api(

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from fastapi import Depends, Query, Request
+from pydantic import ConfigDict, Field
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
@@ -17,11 +18,12 @@ _MOST_IN_A_WORKBOOK = 50_000
 
 
 class Page(Answer, Generic[Item]):
+    # To find the docstrings of each Page[...], pydantic would search all loaded modules: a third of the server's start.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
     items: list[Item]
-    total: int
-    """The number of items on all pages."""
-    next: str | None
-    """The address of the next page, or null on the last one."""
+    total: int = Field(description="The number of items on all pages.")
+    next: str | None = Field(description="The address of the next page, or null on the last one.")
 
 
 class _Paging:
