@@ -1,4 +1,4 @@
-# A site's stack. docs/compose.md explains it. To start it:
+# A site's stack. docs/guides/compose.md explains it. To start it:
 #   python3 deploy/make_env.py
 #   docker compose up -d
 x-service: &service

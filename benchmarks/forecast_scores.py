@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/forecast_scores.py DATA [--sets main|more] [--baseline] [--raised]
 
-docs/public-data.md says how to lay out the folder DATA. Each unit that reaches its limit is forecast at five ages,
+docs/methods/public-data.md describes the folder DATA. Each unit that reaches its limit is forecast at five ages,
 once from its own readings and once with four fifths of the other units as its fleet.
 
     loss   the mean pinball loss of seven quantiles, in % of the set's median life
@@ -188,7 +188,7 @@ def main() -> None:
     arguments = parser.parse_args()
     sets = [IMS] if arguments.raised else SETS[arguments.sets]
     if missing := sorted({each.file for each in sets if not (arguments.data / each.file).exists()}):
-        parser.error(f"{arguments.data} lacks {', '.join(missing)}. See docs/public-data.md.")
+        parser.error(f"{arguments.data} lacks {', '.join(missing)}. See docs/methods/public-data.md.")
     forecaster = handbook if arguments.baseline else wearline
     cutter = raised_cuts_of if arguments.raised else cuts_of
     print(table(arguments.data, sets, forecaster, cutter).round(2).to_string())

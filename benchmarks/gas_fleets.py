@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/gas_fleets.py DATA
 
-DATA is the folder that docs/public-data.md describes.
+DATA is the folder that docs/methods/public-data.md describes.
 
 The US fleet's grades are the verdicts of the utility's own program. No outcome is known for either fleet.
 """

@@ -2,7 +2,7 @@
 
 .venv/bin/python benchmarks/gas_replay.py DATA [DAYS BETWEEN RUNS OF THE SERVICES]
 
-DATA is the folder that docs/public-data.md describes.
+DATA is the folder that docs/methods/public-data.md describes.
 """
 
 import sys

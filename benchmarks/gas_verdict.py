@@ -2,7 +2,7 @@
 
     .venv/bin/python benchmarks/gas_verdict.py DATA
 
-DATA is the folder that docs/public-data.md describes. Labelled samples that repeat an IEC TC 10 case are left out.
+docs/methods/public-data.md describes the folder DATA. Labelled samples that repeat an IEC TC 10 case are left out.
 """
 
 import sys

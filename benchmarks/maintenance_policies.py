@@ -6,7 +6,7 @@ A part is read once a period, and fails when its wear reaches the limit. After e
 Wearline forecasts from the readings so far, plans all the parts, and renews those that fall in the first period.
 Its fleet is the other four fifths of the set, as earlier lives. The "best" policies are tuned with hindsight, on the
 very paths that score them. Cost is for each unit of service time: 100 is one planned renewal in each mean life.
-The real sets are read from the folder DATA, if it is given: see docs/public-data.md.
+The real sets are read from the folder DATA, if it is given: see docs/methods/public-data.md.
 """
 
 import argparse

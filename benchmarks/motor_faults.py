@@ -2,7 +2,7 @@
 
     python benchmarks/motor_faults.py [DATA]
 
-DATA is the folder that docs/public-data.md describes. motor_scores.py scores real bearings.
+DATA is the folder that docs/methods/public-data.md describes. motor_scores.py scores real bearings.
 The baseline is the usual short cut: the fault whose frequency has the highest line in the envelope spectrum of
 the whole signal, if that line is 13 dB above the median.
 """

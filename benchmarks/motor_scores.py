@@ -2,7 +2,7 @@
 
     python benchmarks/motor_scores.py DATA [records] [rigs] [run] [replay] [normal]
 
-DATA is the folder that docs/public-data.md describes. Without a task, all are run.
+DATA is the folder that docs/methods/public-data.md describes. Without a task, all are run.
 """
 
 import sys

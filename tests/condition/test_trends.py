@@ -1,4 +1,4 @@
-"""The table "When a trend counts" of docs/condition.md, on each side of its figures."""
+"""The table "When a trend counts" of docs/concepts/condition.md, on each side of its figures."""
 
 from datetime import timedelta
 

@@ -21,7 +21,7 @@ class Thermometer(BaseHTTPRequestHandler):
 
 def test_the_example_in_the_manual_runs_in_the_real_agent(tmp_path, mosquitto):
     code = (EXAMPLES / "web_thermometer.py").read_text()
-    assert code[code.index("from datetime") :] in (ROOT / "docs" / "devices.md").read_text()
+    assert code[code.index("from datetime") :] in (ROOT / "docs/reference/devices.md").read_text()
     (tmp_path / "web_thermometer.py").write_text(code)
     web = HTTPServer(("127.0.0.1", 0), Thermometer)
     threading.Thread(target=web.serve_forever, daemon=True).start()

@@ -1,4 +1,4 @@
-"""What to do about each finding: a kind's responses.toml. docs/condition.md describes the format."""
+"""What to do about each finding: a kind's responses.toml. docs/reference/kinds.md describes the format."""
 
 import functools
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The states of a machine. docs/condition.md defines each."""
+"""The states of a machine. docs/concepts/condition.md defines each."""
 
 from typing import Literal
 

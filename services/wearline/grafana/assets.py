@@ -1,4 +1,4 @@
-"""What Grafana shows of one asset, as points. docs/grafana.md lists the measurements."""
+"""What Grafana shows of one asset, as points. docs/reference/influxdb.md lists the measurements."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, time, timedelta
