@@ -8,8 +8,9 @@ COPY requirements.lock requirements-dev.lock ./
 # The second lock only pins the versions of the extras: OPC UA, Grafana, Dask and PostgreSQL.
 RUN pip install --no-cache-dir -r requirements.lock -c requirements-dev.lock \
     asyncua grafana-client "dask[distributed]" "psycopg[binary]"
-COPY pyproject.toml README.md LICENSE ./
+COPY pyproject.toml README.md LICENSE CHANGELOG.md mkdocs.yml ./
 COPY dashboards dashboards
+COPY docs docs
 COPY edge_agent edge_agent
 COPY models models
 COPY services services

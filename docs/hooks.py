@@ -14,6 +14,10 @@ _INLINE_SCRIPT = re.compile(r"<script>(.*?)</script>", re.DOTALL)
 _UNUSED = re.compile(r"\.map$|^assets/javascripts/lunr/")
 
 
+def on_config(config: MkDocsConfig) -> None:
+    config.theme.static_templates.clear()  # The server has its own page for 404, and no search engine needs a sitemap.
+
+
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     """The changelog stands at the top of the repository, where people look for it, and is a page of the manual too."""
     changelog = (Path(config.docs_dir).parent / "CHANGELOG.md").read_text("utf-8")

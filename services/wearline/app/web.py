@@ -16,8 +16,9 @@ from wearline.access.audit import Audit
 from wearline.access.callers import identify
 from wearline.access.edits import note_edits
 from wearline.access.site_limits import limit_queries_to_sites
-from wearline.app import health, reference
+from wearline.app import health, manual, reference
 from wearline.app.features import FEATURES, offered
+from wearline.app.guides import guide_for
 from wearline.app.middleware import Guard
 from wearline.app.mistakes import USER_MISTAKES
 from wearline.app.paths import KeepSegmentsWhole, decode_path_parameters
@@ -47,11 +48,13 @@ def create_app(backend: Backend, is_ready: Callable[[], bool] = lambda: True) ->
     app.state.is_ready = is_ready
     app.state.attempts = Attempts()
     app.state.identify = identify
+    app.state.guide_for = guide_for
     app.state.menu = sorted(entry for menu in offered("pages", "MENU") for entry in menu)
     panels = [panel for panels in offered("panels", "PANELS") for panel in panels.items()]
     app.state.panels = sorted(panels, key=itemgetter(0))
     app.include_router(health.router)
     app.include_router(reference.router, include_in_schema=False)
+    app.include_router(manual.router, include_in_schema=False)
     for router in offered("api", "router"):
         app.include_router(router, prefix="/api/v1")
     for router in offered("pages", "router"):
