@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -12,6 +12,7 @@ from wearline.alerts.refusals import new_message_id
 from wearline.alerts.stored import RANK
 from wearline.alerts.tables import Notice
 from wearline.core import words
+from wearline.core.caller import Caller, acting_as
 from wearline.planning import ORDER_STATES
 
 _IN_FULL = 5
@@ -52,7 +53,8 @@ def compose(notices: Sequence[Notice], console_url: str, time_zone: str) -> Mess
     alerts = [_linked(notice.content, console_url) | {"reason": notice.reason} for notice in notices]
     shown = _worst_first(alerts)
     title = _headline(shown[0]) + (f" (and {len(shown) - 1} more)" if len(shown) > 1 else "")
-    parts = [_in_full(alert, ZoneInfo(time_zone), headed=len(shown) > 1) for alert in shown[:_IN_FULL]]
+    with acting_as(Caller(zone=ZoneInfo(time_zone))):
+        parts = [words.in_own_zone(_in_full(alert, headed=len(shown) > 1)) for alert in shown[:_IN_FULL]]
     if rest := shown[_IN_FULL:]:
         parts.append(_in_brief([_headline(alert) for alert in rest], len(rest), console_url))
     severity = "cleared" if shown[0]["state"] == "cleared" else shown[0]["severity"]
@@ -150,12 +152,12 @@ def _headline(alert: dict[str, Any]) -> str:
     return f"[{_LEAD[alert['reason']].format(severity=alert['severity']).capitalize()}] {_subject(alert)}"
 
 
-def _in_full(alert: dict[str, Any], zone: ZoneInfo, *, headed: bool) -> str:
+def _in_full(alert: dict[str, Any], *, headed: bool) -> str:
     facts = {
         "Machine": ", ".join(filter(None, (alert["asset_id"], alert["asset_name"], alert["site"]))),
         "Agent": alert["agent"],
         "Measured": alert["measured"],
-        "Since": words.date_time(datetime.fromisoformat(alert["since"]).astimezone(zone)),
+        "Since": words.date_time(datetime.fromisoformat(alert["since"]).astimezone(UTC)),
     }
     if alert["state"] == "cleared":
         facts["Cleared"] = alert["note"]

@@ -22,9 +22,10 @@ from wearline.alerts.signs import NOT_WATCHED, RETIRED, Machine, Verdicts, key_o
 from wearline.alerts.silence import StaleSensors, UsualIntervals
 from wearline.alerts.stored import any_shelf_ends, last_event, unlike_work
 from wearline.alerts.tables import SignRow
-from wearline.assets import Asset
+from wearline.assets import Asset, zone_of
 from wearline.core import changes
 from wearline.core.backend import Backend
+from wearline.core.caller import days_in
 from wearline.core.changes import NO_SERIES, WHOLE_ASSET
 from wearline.core.reading_store import BEGINNING
 from wearline.core.times import EPOCH
@@ -140,7 +141,8 @@ class Trends(Worker):
             for asset in self._assets.load(session, changed).values():
                 own = {key: sign for key, sign in signs.items() if sign.asset_id == asset.id}
                 machine = Machine(backend, session, asset, backend.clock())
-                verdicts |= _judge_trends(machine, changed[asset.id], rules, own)
+                with days_in(zone_of(session, asset.spec.site)):
+                    verdicts |= _judge_trends(machine, changed[asset.id], rules, own)
         with backend.state.write() as session:
             save_verdicts(backend, session, TRENDS, pending, only_news(verdicts, signs), event)
         return True

@@ -26,9 +26,11 @@ from .repairs import (
 )
 from .schemas import AssetAnswer, describe_asset
 from .tables import AssetRow, Repair
+from .zones import WHOLE_PLANT, set_zones, time_at, zone_of, zones_by_site
 
 __all__ = [
     "SHOWN",
+    "WHOLE_PLANT",
     "Asset",
     "AssetAnswer",
     "AssetRow",
@@ -53,7 +55,11 @@ __all__ = [
     "record_detected",
     "record_repair",
     "repairs_of",
+    "set_zones",
     "site_names",
     "store_spec",
+    "time_at",
     "withdraw_detected",
+    "zone_of",
+    "zones_by_site",
 ]

@@ -56,3 +56,10 @@ class DismissedRepair(Base):
     asset_id: Mapped[str] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"), index=True)
     parameter: Mapped[str | None]
     time: Mapped[datetime]
+
+
+class SiteZone(Base):
+    __tablename__ = "site_zones"
+
+    name: Mapped[str] = mapped_column(primary_key=True)  # of the site; empty for the whole plant
+    time_zone: Mapped[str]

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import or_, select
 from sqlalchemy.orm import Session
 
-from wearline.assets import AssetRow
+from wearline.assets import AssetRow, zone_of
 from wearline.condition.decide import Life, condition_of, may_promise, undecided
 from wearline.condition.evidence import Evidence, OpenAlert
 from wearline.condition.needs import Need
@@ -17,6 +17,7 @@ from wearline.condition.reasons import Reason, alert_reason
 from wearline.condition.states import URGENCY
 from wearline.condition.tables import Outlook
 from wearline.core import changes
+from wearline.core.caller import days_in
 from wearline.core.database import upsert
 
 log = logging.getLogger(__name__)
@@ -36,7 +37,8 @@ def decide_and_store(session: Session, evidence: Evidence, now: datetime) -> Non
     outlook = _locked(session, asset.id)
     alerts = _ALERTS.validate_python(outlook.alerts or [])
     try:
-        condition = condition_of(replace(evidence, alerts=alerts), now)
+        with days_in(zone_of(session, asset.spec.site)):
+            condition = condition_of(replace(evidence, alerts=alerts), now)
     except (ArithmeticError, LookupError, ValueError):  # One asset's odd data must not hold up the fleet.
         log.exception("Could not decide the condition of %s.", asset.id)
         condition = undecided(alerts, now)

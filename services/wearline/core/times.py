@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from wearline.core.errors import InputError
 
@@ -43,3 +43,14 @@ def days_after(moment: datetime, days: float) -> datetime | None:
 
 
 CLOCK_TOLERANCE = timedelta(hours=1)
+
+
+def day_of(moment: datetime, zone: tzinfo) -> date:
+    """A date that came with no time, such as a lab sample's, is stored as midnight UTC. It is that date everywhere.
+
+    >>> from zoneinfo import ZoneInfo
+    >>> [day_of(datetime(2026, 3, 2, hour, tzinfo=UTC), ZoneInfo("America/Lima")).day for hour in (0, 1, 5)]
+    [2, 1, 2]
+    """
+    has_no_time = to_micros(moment) % DAY_US == 0
+    return moment.astimezone(UTC if has_no_time else zone).date()

@@ -2,10 +2,13 @@
 
 import datetime as dt
 import math
+import re
 from datetime import UTC, datetime
+from functools import cache
 
 from wearline.core.caller import current_caller
 from wearline.core.texts import _, fill, ngettext, pgettext
+from wearline.core.times import day_of
 
 MONTHS = (
     pgettext("month in a date", "Jan"),
@@ -68,14 +71,51 @@ def date(moment: dt.date | None) -> str:
     if moment is None:
         return "–"
     if isinstance(moment, datetime):
-        moment = local(moment)
-    return _("{day} {month} {year}", day=moment.day, month=MONTHS[moment.month - 1], year=moment.year)
+        caller = current_caller()
+        moment = day_of(moment, caller.site_zone or caller.zone) if moment.tzinfo == UTC else moment.date()
+    return _date(moment.day, MONTHS[moment.month - 1], moment.year)
+
+
+def _date(day: object, month: str, year: object) -> str:
+    return _("{day} {month} {year}", day=day, month=month, year=year)
 
 
 def date_time(moment: datetime | None) -> str:
-    return f"{date(moment)}, {local(moment):%H:%M %Z}" if moment else "–"
+    return f"{date(local(moment).date())}, {local(moment):%H:%M %Z}" if moment else "–"
 
 
 def local(moment: datetime) -> datetime:
     """A time in UTC becomes the caller's own time. A time in another zone stays as it is."""
     return moment.astimezone(current_caller().zone) if moment.tzinfo == UTC else moment
+
+
+def in_own_zone(text: str) -> str:
+    """Workers store sentences for all readers, with their times in UTC. This gives them in the caller's zone.
+
+    >>> from zoneinfo import ZoneInfo
+    >>> from wearline.core.caller import Caller, acting_as
+    >>> with acting_as(Caller(zone=ZoneInfo("Asia/Tokyo"))):
+    ...     in_own_zone("9 mm on 31 Dec 2026, 15:30 UTC.")
+    '9 mm on 1 Jan 2027, 00:30 JST.'
+    """
+    return _stored_time().sub(_as_own_time, text) if " UTC" in text else text
+
+
+@cache
+def _stored_time() -> re.Pattern[str]:
+    """What `date_time` writes for a worker, in whichever language."""
+    parts = {
+        "DAY": r"\b(?P<day>\d\d?)",
+        "MONTH": f"(?P<month>{'|'.join(map(re.escape, MONTHS))})",
+        "YEAR": r"(?P<year>\d{4})",
+    }
+    day = re.sub("|".join(parts), lambda part: parts[part[0]], re.escape(_date(*parts)))
+    return re.compile(day + r", (?P<hour>\d\d):(?P<minute>\d\d) UTC\b(?![+-])")
+
+
+def _as_own_time(found: re.Match[str]) -> str:
+    numbers = {name: int(found[name]) for name in ("year", "day", "hour", "minute")}
+    try:
+        return date_time(datetime(month=MONTHS.index(found["month"]) + 1, tzinfo=UTC, **numbers))
+    except (ValueError, OverflowError):  # A person's note may name a day that does not exist.
+        return found[0]

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, timedelta, tzinfo
 from typing import Any, Literal
 
 from wearline.condition import Check, Need, Step
 from wearline.core import words
+from wearline.core.times import day_of
 from wearline.planning.tables import WorkOrder
 from wearline_models.life import LifeDistribution, WeibullLife
 
@@ -24,11 +25,14 @@ class Deadline:
     urgent: bool = False
 
 
-def deadline_of(need: Need | None, last_orders: Mapping[str, WorkOrder], measured: LastMeasured) -> Deadline | None:
-    """For one part. `last_orders` are its last closed ones, by action or as "cancelled"."""
+def deadline_of(
+    need: Need | None, last_orders: Mapping[str, WorkOrder], measured: LastMeasured, zone: tzinfo
+) -> Deadline | None:
+    """For one part, at a site in that zone. `last_orders` are its last closed ones, by action or as "cancelled"."""
     done = _last_done(last_orders)
     has_new_urgent_need = need and need.urgent and done and _is_newer(need, done)
-    if done and not has_new_urgent_need and (check := _check_after(done, last_orders.get("cancelled"), measured)):
+    cancelled = last_orders.get("cancelled")
+    if done and not has_new_urgent_need and (check := _check_after(done, cancelled, measured, zone)):
         return check
     if need is None or need.basis == "forecast":
         return None
@@ -37,10 +41,9 @@ def deadline_of(need: Need | None, last_orders: Mapping[str, WorkOrder], measure
     if done and done.closed and not _is_newer(need, done):
         # The same work is not asked for again at once: gases and temperatures take time to fall.
         by = max(by, done.closed + timedelta(days=max(need.step.within_days, (need.confirm or Check()).within_days)))
-        why += f" Work order {done.id} was done on {words.date(done.closed)}, but no reading has shown it to be cured."
-    return Deadline(
-        basis=need.basis, action=need.step.action, work=need.step.work, by=by.date(), why=why, urgent=need.urgent
-    )
+        why += f" Work order {done.id} was done on {words.date(done.date)}, but no reading has shown it to be cured."
+    day = day_of(by, zone)
+    return Deadline(basis=need.basis, action=need.step.action, work=need.step.work, by=day, why=why, urgent=need.urgent)
 
 
 def confirmation_of(need: Need | None) -> dict[str, Any] | None:
@@ -69,7 +72,7 @@ def _is_newer(need: Need, done: WorkOrder) -> bool:
     return done.closed is None or need.since > done.closed
 
 
-def _check_after(done: WorkOrder, cancelled: WorkOrder | None, measured: LastMeasured) -> Deadline | None:
+def _check_after(done: WorkOrder, cancelled: WorkOrder | None, measured: LastMeasured, zone: tzinfo) -> Deadline | None:
     """It stands until a reading newer than the work has come, or until somebody cancels it."""
     if not done.confirm or done.closed is None:
         return None
@@ -81,6 +84,6 @@ def _check_after(done: WorkOrder, cancelled: WorkOrder | None, measured: LastMea
         basis="check",
         action="inspect",
         work=done.confirm["work"],
-        by=(done.closed + timedelta(days=done.confirm["within_days"])).date(),
-        why=f"Work order {done.id} was done on {words.date(done.closed)}. A new reading will show if it helped.",
+        by=day_of(done.closed + timedelta(days=done.confirm["within_days"]), zone),
+        why=f"Work order {done.id} was done on {words.date(done.date)}. A new reading will show if it helped.",
     )

@@ -15,7 +15,6 @@ from wearline.core.errors import InputError, NotFound
 from wearline.diagnosis import Finding
 from wearline.mail import post_letter
 from wearline.planning import orders
-from wearline.planning.rules import plant_time
 from wearline.planning.schemas import OrderDetails, Priority
 from wearline.planning.tables import WorkOrder
 from wearline.web.users import User
@@ -66,7 +65,7 @@ def order_for_fault(
     alert_id: int | None,
 ) -> WorkOrder:
     """Approves the order that the plan has proposed for this fault, or else makes one. A fault never gets two."""
-    now = plant_time(backend)
+    now = backend.clock()
     needs = needs_by_asset(session, [asset_id]).get(asset_id, [])
     need = next((need for need in needs if part == need.part or part in need.covers), None)
     if need:

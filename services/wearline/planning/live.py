@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from operator import itemgetter
 from typing import Any
 
@@ -76,7 +76,7 @@ def replan(backend: Backend) -> LivePlan:
         if t.job.fixed is None
     }
     approved = [(task.order, task.part) for task in tasks if task.order and task.job.fixed is not None]
-    save_reviews(backend, approved, rules, now)
+    save_reviews(backend, approved, rules)
     with backend.state.write() as session:
         seconds = time.monotonic() - started
         summary = plan.model_dump(include={"cost", "outage_cost", "spend", "gap", "notes"})
@@ -93,21 +93,38 @@ def _can_wait(task: Task, job: JobAnswer) -> bool:
 
 def _live_job(task: Task, job: JobAnswer, rules: Rules, now: datetime) -> LiveJob:
     part = task.part
+    day = _day_at_site(task, job, rules, now.date())
     changed: dict[str, Any] = {}
     if task.job.fixed is None:
         past_its_safe_date = task.action == "renew" or job.day > part.safe_days(rules.gamma, now.date())
         changed = {"why": _why(task, job, rules, now), "late": job.late and past_its_safe_date}
     if part.deadline:
-        facts = facts_of(part, task.action, job.day, rules, now)
+        facts = facts_of(part, task.action, _days_until(day, job, part), rules)
         changed["delay"] = job.delay.model_copy(update={"summary": facts["delay"]})
     return LiveJob(
         **dict(job) | changed,
         asset=part.asset.id,
         part=part.name,
         action=task.action,
-        date=date_after(now.date(), job.day),
+        date=day,
         default_costs=part.default_costs,
     )
+
+
+def _day_at_site(task: Task, job: JobAnswer, rules: Rules, today: date) -> date | None:
+    """The plan is solved on the plant's calendar. A site in another zone may be a day ahead of it, or behind."""
+    day = date_after(today, job.day)
+    own_today = task.part.today
+    if day is None or day > max(today, own_today) or own_today == today:
+        return day
+    if task.order and task.job.fixed is not None:
+        return max(task.order.date, own_today)
+    week = (own_today + timedelta(days=ahead) for ahead in range(7))
+    return next((own for own in week if rules.permits(task.job.outage, own)), max(day, own_today))
+
+
+def _days_until(day: date | None, job: JobAnswer, part: Part) -> float:
+    return job.day if day is None else (day - part.today).days + job.day % 1
 
 
 def _why(task: Task, job: JobAnswer, rules: Rules, now: datetime) -> str:
@@ -129,14 +146,14 @@ def _why(task: Task, job: JobAnswer, rules: Rules, now: datetime) -> str:
 def _proposal(task: Task, job: LiveJob, why_this_date: str, rules: Rules, now: datetime) -> dict[str, Any]:
     """The fields of the task's proposed order."""
     part = task.part
-    return facts_of(part, task.action, job.day, rules, now) | {
+    return facts_of(part, task.action, _days_until(job.date, job, part), rules) | {
         "asset_id": part.asset.id,
         "part": part.name,
         "action": task.action,
         "work": part.deadline.work if part.deadline else "",
         "basis": part.basis,
         "confirm": None if part.basis == "check" else confirmation_of(part.need),
-        "date": date_after(now.date(), min(job.day, 36_500)),
+        "date": min(job.date or date.max, now.date() + timedelta(days=36_500)),
         "why": job.why,
         "late": why_this_date if job.late else None,
     }

@@ -36,7 +36,7 @@ def price_move(session: Session, kinds: Kinds, now: datetime, order: WorkOrder, 
     part = find_part(session, kinds, now, order.asset_id, order.part)
     if order.state not in ("proposed", "approved") or part is None:
         raise InputError(f"Work order {order.id} cannot be priced: it has begun or ended, or its part is gone.")
-    today = now.date()
+    today = part.today
     rules = rules_of(session)
     days = _Days(before=max((order.date - today).days, 0), after=max((to - today).days, 0))
     job = placed_job(job_for(part, order.action, days.after), part, order.action, rules)

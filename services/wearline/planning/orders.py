@@ -18,14 +18,14 @@ from wearline.planning.explain import calendar_day
 from wearline.planning.order_states import OPEN_STATES, ORDER_STATES, mark_work_changed
 from wearline.planning.parts import Part, parts_of
 from wearline.planning.review import review
-from wearline.planning.rules import currency_of, plan_edited, rules_of
+from wearline.planning.rules import currency_of, plan_edited, rules_of, time_at_machine
 from wearline.planning.schemas import OrderAnswer
 from wearline.planning.tables import OrderEvent, Spare, WorkOrder
 from wearline.readings import series_of
 from wearline.reliability import record_failure
 
 Action = Literal["renew", "inspect"]
-_TIME_ZONES = timedelta(days=1)  # a planner's today may be the server's yesterday
+_TIME_ZONES = timedelta(days=1)  # a planner's today may be the site's yesterday
 
 
 def orders_query(state: str = "", asset: str = "", site: str = "") -> Select[WorkOrder, AssetRow]:
@@ -77,7 +77,8 @@ def add_order(session: Session, kinds: Kinds, now: datetime, asset_id: str, part
 def insert_order(session: Session, now: datetime, asset_id: str, part: str, action: Action) -> WorkOrder:
     key = f"{asset_id}/{part}"
     values = {"asset_id": asset_id, "part": part, "action": action, "state": "proposed", "open_key": key}
-    added = upsert(session, WorkOrder).values(**values, date=now.date(), updated=now).on_conflict_do_nothing()
+    today = time_at_machine(session, asset_id, now).date()
+    added = upsert(session, WorkOrder).values(**values, date=today, updated=now).on_conflict_do_nothing()
     number = session.scalar(added.returning(WorkOrder.id))
     if number is None:
         number = session.scalar(select(WorkOrder.id).filter_by(open_key=key))
@@ -87,14 +88,15 @@ def insert_order(session: Session, now: datetime, asset_id: str, part: str, acti
 
 def approve(session: Session, kinds: Kinds, now: datetime, order: WorkOrder, day: date | None, by: str) -> None:
     """Fixes the date, so that later plans work around it. Approving again for another date moves the order."""
-    if day and day < (now - _TIME_ZONES).date():
+    today = time_at_machine(session, order.asset_id, now).date()
+    if day and day < today - _TIME_ZONES:
         raise InputError(f"date: {calendar_day(day)} has passed. Choose today or a later day.")
-    day = day or max(order.date, now.date())
+    day = day or max(order.date, today)
     why = order.why if day == order.date and order.why else f"{by} chose this date."
     values = {"date": day, "why": why, "late": None, "unsafe": None, "approved": now, "approved_by": by}
     _change(session, order, ("proposed", "approved"), "approved", now, **values)
     if part := find_part(session, kinds, now, order.asset_id, order.part):
-        for name, value in review(order, part, rules_of(session), now).items():
+        for name, value in review(order, part, rules_of(session)).items():
             setattr(order, name, value)
 
 
@@ -104,7 +106,8 @@ def release(session: Session, now: datetime, order: WorkOrder) -> None:
 
 
 def start(session: Session, now: datetime, order: WorkOrder) -> None:
-    _change(session, order, ("approved",), "in_progress", now, date=now.date(), unsafe=None)
+    today = time_at_machine(session, order.asset_id, now).date()
+    _change(session, order, ("approved",), "in_progress", now, date=today, unsafe=None)
 
 
 def cancel(session: Session, now: datetime, order: WorkOrder, note: str, by: str) -> None:
@@ -128,7 +131,8 @@ def close(
     }
     if part and order.basis != "check" and (confirm := confirmation_of(part.need)):
         values["confirm"] = confirm
-    _change(session, order, ("approved", "in_progress"), "done", now, date=time.astimezone(now.tzinfo).date(), **values)
+    day = time_at_machine(session, order.asset_id, time).date()
+    _change(session, order, ("approved", "in_progress"), "done", now, date=day, **values)
     if order.action != "renew":
         return
     asset = get_asset(session, kinds, order.asset_id)

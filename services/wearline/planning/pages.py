@@ -81,7 +81,7 @@ def history_page(request: Request, backend: Stores, _: Viewer, page: Page = 1) -
 @router.get("/plan/rules", dependencies=[ALL_SITES])
 def rules_page(request: Request, backend: Stores, _: Viewer) -> Response:
     with backend.state.read() as session:
-        return render(request, "planning/rules.html", rules=rules_of(session))
+        return render(request, "planning/rules.html", rules=rules_of(session), sites=site_names(session))
 
 
 @router.get("/plan/share")

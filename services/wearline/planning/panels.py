@@ -8,7 +8,7 @@ from wearline.planning.costs import PartSpec
 from wearline.planning.order_states import ORDER_STATES
 from wearline.planning.orders import orders_query
 from wearline.planning.parts import parts_of
-from wearline.planning.rules import plant_time
+from wearline.planning.rules import time_at_machine
 from wearline.web.panel import Panel
 
 
@@ -18,7 +18,7 @@ def work_panel(backend: Backend, asset: Asset) -> Panel:
         orders = session.scalars(orders_query("open", asset.id)).all()
         problem = None
         try:
-            parts = parts_of(session, backend.kinds, plant_time(backend), [asset.id])
+            parts = parts_of(session, backend.kinds, backend.clock(), [asset.id])
         except InputError as error:  # a user's own maintenance.toml must not take the whole page down
             parts = []
             problem = str(error)
@@ -33,7 +33,8 @@ def next_action_panel(backend: Backend, asset: Asset) -> Panel | None:
     with backend.state.read() as session:
         orders = session.scalars(orders_query("open", asset.id)).all()
         findings = [finding for finding in open_findings(session, asset.id) if finding.severity != "info"]
-    values = {"orders": orders, "findings": findings, "states": ORDER_STATES, "today": plant_time(backend).date()}
+        today = time_at_machine(session, asset.id, backend.clock()).date()
+    values = {"orders": orders, "findings": findings, "states": ORDER_STATES, "today": today}
     return Panel("planning/next_action_panel.html", values)
 
 

@@ -11,11 +11,11 @@ from typing import Any, Literal
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
-from wearline.assets import Asset, AssetRow, Repair, asset_from_row
+from wearline.assets import Asset, AssetRow, Repair, asset_from_row, time_at
 from wearline.condition import Need, calls_for_work, needs_by_asset, part_of
 from wearline.core.kinds import Kinds
 from wearline.core.names import split_series
-from wearline.core.times import from_micros
+from wearline.core.times import day_of, from_micros
 from wearline.forecasts import Forecast, forecasts_of, life_ending
 from wearline.planning.costs import KindCosts, PartSpec, kind_costs
 from wearline.planning.deadlines import Deadline, LastMeasured, assumed_life, assumption_of, deadline_of
@@ -60,6 +60,7 @@ class Part:
     worn: float  # the share of the way from new to the limit; 1 where that is not known
     seen: datetime | None  # the last reading or inspection
     last_orders: dict[str, WorkOrder]  # the last one that was closed as each of: renew, inspect, cancelled
+    now: datetime  # on its site's clock
     need: Need | None = None  # the work that the condition calls for
     deadline: Deadline | None = None  # With one, its work goes by this and not by its life.
     assumption: str | None = None  # what `life` takes for granted, where a finding shortens it
@@ -72,6 +73,10 @@ class Part:
     @property
     def default_costs(self) -> bool:
         return "planned_cost" not in self.own or ("failure_cost" not in self.own and self.basis != "interval")
+
+    @property
+    def today(self) -> date:
+        return self.now.date()
 
     def safe_days(self, gamma: float, today: date) -> float:
         """Until its deadline, or else until the end of its γ-percent life."""
@@ -127,8 +132,9 @@ def parts_of(session: Session, kinds: Kinds, now: datetime, asset_ids: Collectio
     for (row,) in rows(select(AssetRow).where(~AssetRow.retired).order_by(AssetRow.id), AssetRow.id).all():
         forecasts = forecasts_of(session, row.id).values()
         measured = functools.partial(_last_measured, session, row.id)
-        for part in _parts(asset_from_row(row, kinds), costs(row.kind), forecasts, history[row.id], now):
-            parts.append(_with_need(part, history[row.id].needs, measured, now))
+        there = time_at(session, row.site, now)
+        for part in _parts(asset_from_row(row, kinds), costs(row.kind), forecasts, history[row.id], there):
+            parts.append(_with_need(part, history[row.id].needs, measured))
     return parts
 
 
@@ -174,19 +180,19 @@ def _parts(
             since = _latest(renewed, _midnight(spec.last_done)) or _midnight(asset.spec.installed)
             basis, life = _by_age(spec, since, now, basis, life)
         worn = max((_worn(asset, forecast) for forecast in current), default=1.0)
-        yield Part(asset, name, spec, own, costs.outage_cost, basis, life, worn, seen, orders)
+        yield Part(asset, name, spec, own, costs.outage_cost, basis, life, worn, seen, orders, now)
 
 
-def _with_need(part: Part, needs: dict[str, Need], measured: LastMeasured, now: datetime) -> Part:
+def _with_need(part: Part, needs: dict[str, Need], measured: LastMeasured) -> Part:
     """A part has one order, so of its deadline and its own wear, the more pressing one decides."""
     need = needs.get(part.name)
-    deadline = deadline_of(need, part.last_orders, measured)
+    deadline = deadline_of(need, part.last_orders, measured, part.now.tzinfo or UTC)
     covered = need is None and part.basis not in _BY_RULE and any(part.name in n.covers for n in needs.values())
     part = replace(part, need=need, covered=covered)
     if deadline is None or part.basis == "inspection":
         return part
     has_own_date = part.basis in ("forecast", *_BY_RULE) and not covered
-    if has_own_date and not deadline.urgent and part.life.gamma_life(90) < (deadline.by - now.date()).days:
+    if has_own_date and not deadline.urgent and part.life.gamma_life(90) < (deadline.by - part.today).days:
         return part
     life = _NOT_WEARING if part.basis == "interval" else part.life
     part = replace(part, basis=deadline.basis, deadline=deadline, life=life, covered=False)
@@ -248,7 +254,7 @@ def _by_age(
         basis = "age"
         life = spec.life.law().after(max((now - since) / _DAY, 0))
     if spec.interval_days:
-        due = spec.interval_days - (now.date() - since.date()).days
+        due = spec.interval_days - (now.date() - day_of(since, now.tzinfo or UTC)).days
         if life.survival(max(due, 0)) > 0.9:
             return "interval", Due(due)
     return basis, life

@@ -1,9 +1,8 @@
 """Holds each approved date against the newest forecast."""
 
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from datetime import timedelta
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from sqlalchemy import update
 
@@ -18,11 +17,11 @@ from wearline.planning.tables import WorkOrder
 _MARGIN = timedelta(days=2)  # an unsafe date must be this far inside the life again, so that its alert cannot flap
 
 
-def facts_of(part: Part, action: str, day: float, rules: Rules, now: datetime) -> dict[str, Any]:
-    """The fields of an order that follow from its part and its day."""
+def facts_of(part: Part, action: str, day: float, rules: Rules) -> dict[str, Any]:
+    """The fields of an order that follow from its part and its day, counted from today at its site."""
     job = job_for(part, action, day)
-    safe_days = part.safe_days(rules.gamma, now.date())
-    safe = date_after(now.date(), safe_days)
+    safe_days = part.safe_days(rules.gamma, part.today)
+    safe = date_after(part.today, safe_days)
     delay = delay_of(part.renewal, day, rules.gamma)
     risk = delay.sentence
     if part.deadline:
@@ -40,19 +39,17 @@ def facts_of(part: Part, action: str, day: float, rules: Rules, now: datetime) -
     }
 
 
-def review(order: WorkOrder, part: Part, rules: Rules, now: datetime) -> dict[str, Any]:
-    facts = facts_of(part, order.action, max((order.date - now.date()).days, 0), rules, now)
-    return facts | {"unsafe": _why_unsafe(order, part, rules, now.date())}
+def review(order: WorkOrder, part: Part, rules: Rules) -> dict[str, Any]:
+    facts = facts_of(part, order.action, max((order.date - part.today).days, 0), rules)
+    return facts | {"unsafe": _why_unsafe(order, part, rules)}
 
 
-def _why_unsafe(order: WorkOrder, part: Part, rules: Rules, today: date) -> str | None:
+def _why_unsafe(order: WorkOrder, part: Part, rules: Rules) -> str | None:
+    today = part.today
     safe_days = part.safe_days(rules.gamma, today)
     safe = date_after(today, safe_days)
     # Work approved for the day itself could not have been sooner.
-    at_once = (
-        order.approved is not None
-        and order.date == today == order.approved.astimezone(ZoneInfo(rules.time_zone)).date()
-    )
+    at_once = order.approved is not None and order.date == today == order.approved.astimezone(part.now.tzinfo).date()
     if order.state != "approved" or safe is None or at_once:
         return None
     if part.deadline and order.date >= today and order.date <= part.deadline.by:
@@ -72,8 +69,8 @@ def _why_unsafe(order: WorkOrder, part: Part, rules: Rules, today: date) -> str 
     return f"{lead}, but the part {life} {calendar_day(safe)}. Bring it forward."
 
 
-def save_reviews(backend: Backend, orders: Iterable[tuple[WorkOrder, Part]], rules: Rules, now: datetime) -> None:
-    reviewed = [(order, review(order, part, rules, now)) for order, part in orders]
+def save_reviews(backend: Backend, orders: Iterable[tuple[WorkOrder, Part]], rules: Rules) -> None:
+    reviewed = [(order, review(order, part, rules)) for order, part in orders]
     changed = [(o, facts) for o, facts in reviewed if any(getattr(o, name) != value for name, value in facts.items())]
     if not changed:
         return

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from typing import Annotated, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
-from wearline.assets import AssetRow
+from wearline.assets import WHOLE_PLANT, AssetRow, set_zones, site_names, time_at, zones_by_site
+from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.database import upsert
 from wearline.core.errors import InputError
@@ -57,8 +57,14 @@ class Redundant(Strict):
     assets: _Assets
 
 
+class OwnZone(Strict):
+    site: str = Field(min_length=1, max_length=200)
+    time_zone: TimeZone
+
+
 class Rules(Strict):
     time_zone: TimeZone = "UTC"  # The plan's days begin at midnight there.
+    site_zones: list[OwnZone] = Field(default=[], max_length=1000, description="For sites in another time zone.")
     currency: str = Field(default="", pattern=r"^([A-Z]{3})?$", description="A code such as EUR. Nothing is converted.")
     gamma: Gamma = 90
     weeks: int = Field(default=26, ge=2, le=104)
@@ -74,7 +80,9 @@ class Rules(Strict):
     def _fits_together(self) -> Self:
         names = [outage.name for outage in self.outages]
         members = [asset for outage in self.outages for asset in outage.assets]
-        for what, listed in (("outages", names), ("outages", members), ("skills", [s.name for s in self.skills])):
+        skills = [skill.name for skill in self.skills]
+        sites = [own.site for own in self.site_zones]
+        for what, listed in (("outages", names), ("outages", members), ("skills", skills), ("site_zones", sites)):
             if len(set(listed)) < len(listed):
                 twice = next(name for name in listed if listed.count(name) > 1)
                 raise ValueError(f"{what}: {twice!r} is listed twice. Keep one")
@@ -158,7 +166,9 @@ def plan_edited(session: Session) -> None:
 
 
 def rules_of(session: Session) -> Rules:
-    return Rules.model_validate(plan_row(session).rules)
+    zones = zones_by_site(session)
+    own_zones = [{"site": site, "time_zone": zone} for site, zone in zones.items() if site != WHOLE_PLANT]
+    return Rules.model_validate(plan_row(session).rules | {"time_zone": zones[WHOLE_PLANT], "site_zones": own_zones})
 
 
 def currency_of(session: Session) -> str:
@@ -168,7 +178,11 @@ def currency_of(session: Session) -> str:
 def plant_time(backend: Backend) -> datetime:
     """The current time on the plant's own clock, so that its date is the plan's today."""
     with backend.state.read() as session:
-        return backend.clock().astimezone(ZoneInfo(plan_row(session).rules.get("time_zone", "UTC")))
+        return time_at(session, WHOLE_PLANT, backend.clock())
+
+
+def time_at_machine(session: Session, asset_id: str, moment: datetime) -> datetime:
+    return time_at(session, session.get_one(AssetRow, asset_id).site, moment)
 
 
 def set_rules(session: Session, rules: Rules) -> None:
@@ -176,5 +190,23 @@ def set_rules(session: Session, rules: Rules) -> None:
     named |= {asset for group in rules.redundant for asset in group.assets}
     if unknown := sorted(named - set(session.scalars(select(AssetRow.id)))):
         raise InputError(f"There is no asset {unknown[0]!r}. Check the name, or add the asset first.")
-    change_plan_row(session, rules=rules.model_dump(mode="json", exclude_unset=True))
+    _keep_zones(session, rules)
+    others = rules.model_dump(mode="json", exclude_unset=True, exclude={"time_zone", "site_zones"})
+    change_plan_row(session, rules=others)
     plan_edited(session)
+
+
+def _keep_zones(session: Session, rules: Rules) -> None:
+    """Rules that name no zone leave the zones as they are, because other features go by them too."""
+    before = zones_by_site(session)
+    zones = {WHOLE_PLANT: rules.time_zone if "time_zone" in rules.model_fields_set else before[WHOLE_PLANT]}
+    if "site_zones" in rules.model_fields_set:
+        zones |= {own.site: own.time_zone for own in rules.site_zones}
+    else:
+        zones = before | zones
+    if unknown := sorted(zones.keys() - before.keys() - set(site_names(session))):
+        raise InputError(f"site_zones: there is no site {unknown[0]!r}. Check the name, or add its machines first.")
+    if zones != before:
+        set_zones(session, zones)
+        for asset_id in session.scalars(select(AssetRow.id)).all():
+            changes.mark_asset(session, changes.RESULTS, asset_id)

@@ -1,7 +1,9 @@
 """Checks approved dates as soon as a forecast changes, and replans at a pace that the server can afford."""
 
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
+from wearline.assets import zones_by_site
 from wearline.core import changes
 from wearline.core.errors import InputError
 from wearline.core.worker import Worker
@@ -9,7 +11,7 @@ from wearline.planning.live import replan
 from wearline.planning.order_states import approved_orders
 from wearline.planning.parts import parts_of
 from wearline.planning.review import save_reviews
-from wearline.planning.rules import change_plan_row, plan_row, plant_time, rules_of
+from wearline.planning.rules import change_plan_row, plan_row, rules_of
 from wearline.planning.tables import PlanRow
 from wearline_models.errors import ModelError
 
@@ -29,11 +31,11 @@ class Review(Worker):
             pending = changes.pending(session, _SERVICE, 500)
             if not pending:
                 return False
-            now = plant_time(backend)
+            now = backend.clock()
             orders = approved_orders(session, {change.asset for change in pending})
             parts = parts_of(session, backend.kinds, now, {order.asset_id for order in orders.values()})
             rules = rules_of(session)
-        save_reviews(backend, [(orders[part.key], part) for part in parts if part.key in orders], rules, now)
+        save_reviews(backend, [(orders[part.key], part) for part in parts if part.key in orders], rules)
         with backend.state.write() as session:
             change_plan_row(session, stale=True)
             changes.done(session, _SERVICE, pending)
@@ -46,10 +48,11 @@ class Planning(Worker):
 
     def step(self) -> bool:
         backend = self.backend
-        now = plant_time(backend)
+        now = backend.clock()
         with backend.state.read() as session:
             plan = plan_row(session)
-        if not _is_due(plan, now):
+            zones = {ZoneInfo(name) for name in zones_by_site(session).values()}
+        if not _is_due(plan, now, zones):
             return False
         with backend.state.write() as session:
             unclaimed = PlanRow.claimed == plan.claimed, PlanRow.made == plan.made
@@ -68,10 +71,10 @@ class Planning(Worker):
         return True
 
 
-def _is_due(plan: PlanRow, now: datetime) -> bool:
+def _is_due(plan: PlanRow, now: datetime, zones: set[ZoneInfo]) -> bool:
     if plan.claimed:
         return abs(now - plan.claimed).total_seconds() > _GIVEN_UP_AFTER_S
-    if plan.made is None or plan.made.astimezone(now.tzinfo).date() != now.date():
+    if plan.made is None or any(plan.made.astimezone(zone).date() != now.astimezone(zone).date() for zone in zones):
         return True
     rested = abs(now - plan.made).total_seconds()
     if plan.edits != plan.edits_seen:  # someone is waiting for this one

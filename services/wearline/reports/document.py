@@ -18,6 +18,7 @@ from reportlab.platypus import CondPageBreak, KeepTogether, Paragraph, SimpleDoc
 
 from wearline.condition import STATES
 from wearline.core.charts.style import AMBER, GREEN, GRID, INK, MUTED, RED, VIOLET
+from wearline.core.words import in_own_zone
 
 FONT = "DejaVuSans"
 _BOLD = "DejaVuSans-Bold"
@@ -125,6 +126,7 @@ def _paragraph(text: Cell, size: float, color: str = INK, font: str = FONT, afte
 
 
 def _escaped(text: str) -> str:
+    text = in_own_zone(text)
     text = text if len(text) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "…"
     return escape("".join(letter if letter.isprintable() else " " for letter in text))
 

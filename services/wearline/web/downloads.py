@@ -9,6 +9,7 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from wearline.core.caller import current_caller
+from wearline.core.words import in_own_zone
 from wearline.tabular.writing import XLSX_TYPE, as_workbook
 
 # The fields whose own name would not be clear as a header.
@@ -60,6 +61,8 @@ def _as_cell(value: Any) -> Any:
         return ", ".join(f"{_header(str(key))}: {_as_cell(item)}" for key, item in value.items() if item is not None)
     if isinstance(value, list | tuple):
         return "; ".join(str(_as_cell(item)) for item in value)
+    if isinstance(value, str):
+        return in_own_zone(value)
     return ("Yes" if value else "No") if isinstance(value, bool) else value
 
 

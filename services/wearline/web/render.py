@@ -35,7 +35,13 @@ class MenuEntry:
         return next(title for first, title in reversed(_MENU_GROUPS) if self.order >= first)
 
 
-_templates = new_environment(trim_blocks=True, lstrip_blocks=True)
+def _with_own_times(value: object) -> object:
+    if isinstance(value, Markup):
+        return Markup(words.in_own_zone(value))
+    return words.in_own_zone(value) if isinstance(value, str) else value
+
+
+_templates = new_environment(trim_blocks=True, lstrip_blocks=True, finalize=_with_own_times)
 _templates.globals.update(READ_OPTIONS=fields(ReadOptions), time_zones=time_zones, script_texts=script_texts)
 _templates.filters |= {
     "number": words.number,

@@ -16,7 +16,7 @@ from wearline.planning import exports, inspections, orders
 from wearline.planning.moves import price_move
 from wearline.planning.orders import order_with_asset
 from wearline.planning.plan_file import Hours, Money
-from wearline.planning.rules import Date, currency_of, plant_time
+from wearline.planning.rules import Date, currency_of
 from wearline.planning.schemas import FeedAnswer, MoveAnswer, NewFeedAnswer, OrderAnswer
 from wearline.planning.tables import CalendarFeed
 from wearline.tabular.writing import XLSX_TYPE
@@ -86,8 +86,8 @@ def export_orders(
 def add_order(backend: Stores, user: Engineer, new: NewOrder) -> OrderAnswer:
     """Adds work that the plan has not proposed, as approved."""
     with backend.state.write() as session:
-        order = orders.add_order(session, backend.kinds, plant_time(backend), new.asset, new.part, new.action)
-        orders.approve(session, backend.kinds, plant_time(backend), order, new.date, user.name)
+        order = orders.add_order(session, backend.kinds, backend.clock(), new.asset, new.part, new.action)
+        orders.approve(session, backend.kinds, backend.clock(), order, new.date, user.name)
         return order_with_asset(session, order)
 
 
@@ -101,7 +101,7 @@ def read_order(backend: Stores, _: Viewer, number: Number) -> OrderAnswer:
 def cost_of_move(backend: Stores, _: Viewer, number: Number, date: Date) -> MoveAnswer:
     """What another date would cost, and which rules it would break. Nothing changes until it is approved."""
     with backend.state.read() as session:
-        return price_move(session, backend.kinds, plant_time(backend), orders.get_order(session, number), date)
+        return price_move(session, backend.kinds, backend.clock(), orders.get_order(session, number), date)
 
 
 @router.post("/work-orders/{number}/approve")
@@ -109,9 +109,7 @@ def approve_order(backend: Stores, user: Engineer, number: Number, approval: App
     """Fixes the date. With another date it moves the order."""
     with backend.state.write() as session:
         order = orders.get_order(session, number)
-        orders.approve(
-            session, backend.kinds, plant_time(backend), order, approval.date if approval else None, user.name
-        )
+        orders.approve(session, backend.kinds, backend.clock(), order, approval.date if approval else None, user.name)
         return order_with_asset(session, order)
 
 
@@ -119,21 +117,21 @@ def approve_order(backend: Stores, user: Engineer, number: Number, approval: App
 def release_order(backend: Stores, _: Engineer, number: Number) -> OrderAnswer:
     """Takes the approval back, so that the plan may move the order again."""
     with backend.state.write() as session:
-        orders.release(session, plant_time(backend), order := orders.get_order(session, number))
+        orders.release(session, backend.clock(), order := orders.get_order(session, number))
         return order_with_asset(session, order)
 
 
 @router.post("/work-orders/{number}/start")
 def start_order(backend: Stores, _: Technician, number: Number) -> OrderAnswer:
     with backend.state.write() as session:
-        orders.start(session, plant_time(backend), order := orders.get_order(session, number))
+        orders.start(session, backend.clock(), order := orders.get_order(session, number))
         return order_with_asset(session, order)
 
 
 @router.post("/work-orders/{number}/close")
 def close_order(backend: Stores, user: Technician, number: Number, closing: Closing) -> OrderAnswer:
     """Records what was found and measured. A renewal restarts the wear clock and takes its spare from stock."""
-    now = plant_time(backend)
+    now = backend.clock()
     time = closing.time or now
     if time > now + CLOCK_TOLERANCE:
         raise InputError("time: an order is closed once the work is done, so its time cannot be in the future.")
@@ -161,7 +159,7 @@ def close_outside_order(backend: Stores, user: Technician, outside_number: Line,
 def cancel_order(backend: Stores, user: Engineer, number: Number, remark: Remark | None = None) -> OrderAnswer:
     with backend.state.write() as session:
         order = orders.get_order(session, number)
-        orders.cancel(session, plant_time(backend), order, remark.note if remark else "", user.name)
+        orders.cancel(session, backend.clock(), order, remark.note if remark else "", user.name)
         return order_with_asset(session, order)
 
 
