@@ -13,6 +13,8 @@ from support.servers import Demo
 def test_the_demo_shows_forecasts_from_its_link_and_stops_whole_on_ctrl_c(tmp_path, page):
     with Demo(tmp_path) as demo:
         page.goto(wait_until(lambda: re.search(r"http://\S+token=\S+", demo.log.read_text()), "the link")[0])
+        expect(page.locator("#my-work")).to_contain_text("Overheating above 700 °C")
+        page.get_by_role("link", name="Fleet", exact=True).click()
         expect(page.get_by_text("90 % sure to last until").first).to_be_visible()
         expect(page.locator("#fleet tbody tr").first).to_contain_text("At its limit")
         menu = [link.get_attribute("href") for link in page.locator("nav[aria-label=Main] a").all()]

@@ -8,7 +8,7 @@ from wearline.app.features import offered
 from wearline.assets.register import get_asset, put_asset
 from wearline.assets.repairs import record_repair
 from wearline.core.backend import Backend
-from wearline.core.story import HISTORY_DAYS, Story
+from wearline.core.story import FITTER, HISTORY_DAYS, TECHNICIAN, Story
 from wearline_edge.sources.simulator import SimulatorOptions
 
 AGENT = "simulated-plant"
@@ -24,9 +24,10 @@ def set_up_plant(backend: Backend, origin: datetime) -> SimulatorOptions:
                 put_asset(session, backend.kinds, asset_id, spec)
         for signal in signals:
             asset = get_asset(session, backend.kinds, signal.asset)
+            by = FITTER if asset.spec.site == "Pump house" else TECHNICIAN
             for life in signal.lives[1:]:
                 time = origin + timedelta(days=life.from_day)
-                record_repair(session, asset, signal.parameter, time, found="worn_out", by="Simulated")
+                record_repair(session, asset, signal.parameter, time, found="worn_out", by=by)
     for story in told:
         if story.prepare:
             story.prepare(backend, origin)

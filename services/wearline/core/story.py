@@ -9,6 +9,12 @@ from wearline.core.specs import AssetSpec
 from wearline_edge.sources.simulator import Life, Signal
 
 HISTORY_DAYS = 600
+TIME_ZONE = "Europe/Berlin"
+# The accounts that work on the plant.
+ENGINEER = "Reliability engineer"
+PLANNER = "Maintenance planner"
+TECHNICIAN = "Shift technician"
+FITTER = "Pump fitter"
 
 
 @dataclass(frozen=True)

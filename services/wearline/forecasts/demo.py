@@ -37,6 +37,35 @@ _NAMEPLATES: dict[str, dict[str, bool | float | str]] = {
     "T-2": {"rated_kv": 33, "rated_mva": 16, "year_built": 1992, "criticality": "B"},
     "T-3": {"rated_kv": 33, "rated_mva": 6.3, "year_built": 1974, "criticality": "C"},
 }
+# Rated power in kW, and the number of the bearings.
+_RATINGS = {
+    "M-1": (110, "6316"),
+    "M-2": (110, "6316"),
+    "M-3": (250, "6322"),
+    "M-4": (18.5, "6310"),
+    "M-5": (200, "6319"),
+    "M-6": (90, "6316"),
+    "M-11": (55, "6314"),
+    "M-12": (45, "6314"),
+    "M-13": (75, "6316"),
+}
+_AREAS = {
+    "Kiln": ("M-5", "M-11", "M-12", "M-13"),
+    "Rolling mill": ("M-7", "M-8", "M-9", "M-10", "T-2"),
+    "Utilities": ("M-6", "T-1"),
+}
+
+
+def _area(asset: str) -> str:
+    return next((area for area, assets in _AREAS.items() if asset in assets), "")
+
+
+def _induction_motor(asset: str, name: str, site: str) -> AssetSpec:
+    power_kw, bearing = _RATINGS[asset]
+    plate = {"power_kw": power_kw, "speed_rpm": 1485, "mounting": "flexible", "bearing_de": bearing}
+    return AssetSpec.model_validate(
+        {"kind": "motor", "name": name, "site": site, "area": _area(asset), "nameplate": plate}
+    )
 
 
 def _forget_a_repair(backend: Backend, origin: datetime) -> None:
@@ -52,23 +81,25 @@ def story() -> Story:
         plant.signals.append(Signal.model_validate({"asset": asset, "parameter": parameter, "base": base} | shape))
 
     for asset, (name, site, bearings) in _INDUCTION_MOTORS.items():
-        plant.assets[asset] = AssetSpec(kind="motor", name=name, site=site)
+        plant.assets[asset] = _induction_motor(asset, name, site)
         measure(asset, "vibration_mm_s", 1.2, worn=7.1, alpha=1.8, noise=0.08, lives=lives(*bearings))
         measure(asset, "winding_c", 84, swing=7, period_days=365, noise=2)
     # A bearing that ran quietly for a year before it began to wear.
-    plant.assets["M-13"] = AssetSpec(kind="motor", name="Dust filter fan", site="North works")
+    plant.assets["M-13"] = _induction_motor("M-13", "Dust filter fan", "North works")
     late = [Life(from_day=-HISTORY_DAYS, days=700, quiet_days=470)]
     measure("M-13", "vibration_mm_s", 1.2, worn=7.1, alpha=1.3, noise=0.08, lives=late)
     by_hours = {"brush_mm": Parameter(clock="running_hours")}
     for asset, (name, hours, brushes) in _DC_MOTORS.items():
-        plant.assets[asset] = AssetSpec(kind="motor", name=name, site="North works", parameters=by_hours)
+        plant.assets[asset] = AssetSpec(
+            kind="motor", name=name, site="North works", area=_area(asset), parameters=by_hours
+        )
         measure(asset, "brush_mm", 32, worn=12, alpha=1.25, noise=0.12, lives=lives(*brushes))
         measure(asset, "running_hours", 2000 * hours, per_day=hours)
     by_operations = {"tap_contact_mm": Parameter(clock="tap_operations")}
     for asset, (name, site, oil, contacts) in _TRANSFORMERS.items():
         plate = _NAMEPLATES[asset]
         plant.assets[asset] = AssetSpec(
-            kind="transformer", name=name, site=site, nameplate=plate, parameters=by_operations
+            kind="transformer", name=name, site=site, area=_area(asset), nameplate=plate, parameters=by_operations
         )
         measure(asset, "moisture_ppm", 5, worn=30, alpha=1.1, noise=0.35, lives=lives(*oil))
         measure(asset, "tap_contact_mm", 0, worn=4, alpha=1.2, noise=0.02, lives=lives(*contacts))

@@ -26,7 +26,7 @@ def story() -> Story:
     nameplate = {"power_kw": 160, "mounting": "flexible", "rated_current_a": 280, "insulation_class": "F"}
     nameplate |= {"speed_rpm": _RPM, "bearing_de": _BEARING}
     spec = AssetSpec.model_validate(
-        {"kind": "motor", "name": "Kiln fan", "site": "North works", "nameplate": nameplate}
+        {"kind": "motor", "name": "Kiln fan", "site": "North works", "area": "Kiln", "nameplate": nameplate}
     )
     plant = Story({_MOTOR: spec}, prepare=_prepare)
 

@@ -48,6 +48,7 @@ def story() -> Story:
         kind="transformer",
         name="Furnace supply, 25 MVA",
         site="North works",
+        area="Utilities",
         installed=(datetime.now(UTC) - timedelta(days=365.25 * _AGE_YEARS)).date(),
         nameplate={"cooling": "ONAF", "paper": "kraft", "sealed": True, "paper_used_pct": 38} | _PLATE,
     )

@@ -1,5 +1,6 @@
 """Signing in and out, the first admin's account, and setting a password from a link."""
 
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Form, HTTPException, Request, Response
@@ -7,12 +8,14 @@ from fastapi.responses import RedirectResponse
 
 from wearline.access import links, people, sign_ins, tokens
 from wearline.access.attempts import attempt
+from wearline.access.demo import demo_account
 from wearline.access.passwords import hash_password
 from wearline.access.schemas import PersonRequest
 from wearline.access.tables import Person, Token
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.fields import time_zones
+from wearline.core.story import ENGINEER
 from wearline.core.tomlfile import check
 from wearline.mail import mail_server
 from wearline.web.render import render
@@ -29,8 +32,10 @@ _WRONG_PASSWORD = (
 
 
 @router.get("/signin")
-def signin_page(request: Request, backend: Stores, token: str = "", then: str = "/") -> Response:
+def signin_page(request: Request, backend: Stores, token: str = "", then: str = "/", account: str = "") -> Response:
     """With `token`, this is a link that opens the console signed in."""
+    if token and backend.settings.simulated and (person := _demo_person(request, backend, token, account)):
+        return _signed_in(request, backend, person, then)
     if token:
         return sign_in(request, backend, token=token, then=then)
     return _signin_form(request, backend, then)
@@ -142,6 +147,14 @@ def set_password(request: Request, backend: Stores, secret: str, password: Text 
 def _live_token(request: Request, backend: Backend, secret: str) -> Token | None:
     with backend.state.read() as session:
         return attempt(request, secret.strip(), lambda given: tokens.live_token(session, given))
+
+
+def _demo_person(request: Request, backend: Backend, secret: str, account: str) -> Person | None:
+    """On the simulated plant, an admin's token opens its accounts, which have no known password."""
+    with backend.state.read() as session, suppress(HTTPException):  # The sign-in form reports a refusal.
+        token = attempt(request, secret, lambda given: tokens.live_token(session, given))
+        return demo_account(session, account or ENGINEER) if token and token.role == "admin" else None
+    return None
 
 
 def _known_zone(from_browser: str) -> str:
