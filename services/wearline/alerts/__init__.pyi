@@ -1,4 +1,5 @@
+from .order_news import LAST_ORDER_EVENT
 from .tables import Alert, Notice, Subscription
 from .tags import drop_rules_of, follow_machines, follow_tag
 
-__all__ = ["Alert", "Notice", "Subscription", "drop_rules_of", "follow_machines", "follow_tag"]
+__all__ = ["LAST_ORDER_EVENT", "Alert", "Notice", "Subscription", "drop_rules_of", "follow_machines", "follow_tag"]

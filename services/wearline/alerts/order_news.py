@@ -14,12 +14,12 @@ from wearline.assets import AssetRow
 from wearline.core.tables import Fact
 from wearline.planning import OrderEvent, order_events_after
 
-_LAST_TOLD = "last_order_event"
+LAST_ORDER_EVENT = "last_order_event"
 _AT_ONCE = 100
 
 
 def untold_events(session: Session) -> Sequence[OrderEvent]:
-    last = session.get(Fact, _LAST_TOLD)
+    last = session.get(Fact, LAST_ORDER_EVENT)
     return order_events_after(session, int(last.value) if last else 0, _AT_ONCE)
 
 
@@ -35,4 +35,4 @@ def tell_order_events(session: Session, now: datetime) -> None:
                 due = settings.quiet_ends(now) or now
                 session.add(Notice(subscription_id=number, reason=ORDER, content=content, due=due))
     if events:
-        session.merge(Fact(name=_LAST_TOLD, value=str(events[-1].id)))
+        session.merge(Fact(name=LAST_ORDER_EVENT, value=str(events[-1].id)))

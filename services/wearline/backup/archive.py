@@ -13,6 +13,7 @@ from sqlalchemy import Table, delete, func, insert, select, text
 from sqlalchemy.exc import OperationalError
 from sqlalchemy.orm import Session
 
+from wearline.alerts import LAST_ORDER_EVENT
 from wearline.assets import AssetRow
 from wearline.backup.people import copy_people, with_people_renumbered
 from wearline.core import changes
@@ -27,7 +28,6 @@ FORMAT = 1
 _READINGS_PER_READ = 100_000
 # These describe the stores that they are in, and are made anew as the readings are copied.
 _NOT_COPIED = {"series", "summaries", "changes", "facts", "sign_ins", "store_steps", "letters"}
-_KEPT_FACT = "last_order_event"  # Without it, every order's past would go out by webhook again.
 # A restore must not bring back access that was taken away, nor erase who did what: these only gain rows.
 _ONLY_ADDED_TO = {
     "tokens": ("digest",),
@@ -132,7 +132,7 @@ def _copy_state(source: Backend, target: Backend) -> None:
         people = copy_people(reading, writing)
         for table in copied:
             _copy_table(table, reading, writing, people)
-        if fact := reading.get(Fact, _KEPT_FACT):
+        if fact := reading.get(Fact, LAST_ORDER_EVENT):  # Without it, old order events would be sent again.
             writing.merge(Fact(name=fact.name, value=fact.value))
         for asset in writing.scalars(select(AssetRow.id)).all():
             changes.mark_asset(writing, changes.SET_UP, asset)
@@ -156,10 +156,7 @@ def _copy_table(table: Table, reading: Session, writing: Session, people: Mappin
     identity = _ONLY_ADDED_TO.get(table.name)
     present = {tuple(row) for row in writing.execute(select(*table.c[identity]))} if identity else set()
     for part in reading.execute(select(table).order_by(*table.primary_key)).mappings().partitions(2000):
-        rows = with_people_renumbered(table, [dict(row) for row in part], people)
-        if table.name == "notices":  # Those of a person who is gone have no subscription.
-            subscriptions = set(writing.scalars(select(Base.metadata.tables["subscriptions"].c.id)))
-            rows = [row for row in rows if row["subscription_id"] in subscriptions]
+        rows = with_people_renumbered(writing, table, [dict(row) for row in part], people)
         if identity:
             new = (row for row in rows if tuple(row[name] for name in identity) not in present)
             rows = [{name: value for name, value in row.items() if name != "id"} for row in new]

@@ -27,7 +27,7 @@ def copy_people(reading: Session, writing: Session) -> dict[int, int]:
 
 
 def with_people_renumbered(
-    table: Table, rows: list[dict[str, Any]], numbers: Mapping[int, int]
+    writing: Session, table: Table, rows: list[dict[str, Any]], numbers: Mapping[int, int]
 ) -> list[dict[str, Any]]:
     """What belonged to a person who is gone is dropped or left to nobody, as it was when they were removed."""
     for key in table.foreign_keys:
@@ -36,4 +36,11 @@ def with_people_renumbered(
             if key.ondelete == "CASCADE":
                 rows = [row for row in rows if row[column] is None or row[column] in numbers]
             rows = [row | {column: numbers.get(row[column])} for row in rows]
+        elif _goes_with_its_person(key.column.table):  # such as the notices of a person's subscription
+            kept = {None, *writing.scalars(select(key.column))}
+            rows = [row for row in rows if row[key.parent.name] in kept]
     return rows
+
+
+def _goes_with_its_person(table: Table) -> bool:
+    return any(key.column.table.name == "people" and key.ondelete == "CASCADE" for key in table.foreign_keys)
