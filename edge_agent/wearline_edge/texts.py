@@ -53,6 +53,15 @@ def ngettext(one: str, many: str, n: float, /, **values: object) -> str:
     return fill(plural_form(one, many, n), {"n": n, **values})
 
 
+def plural(text: str, n: float, /, **values: object) -> str:
+    """Like `ngettext`, for a text that has one form in English. Other languages may still need several.
+
+    >>> plural("The next {n} weeks", 26)
+    'The next 26 weeks'
+    """
+    return ngettext(text, text, n, **values)
+
+
 def pgettext(context: str, text: str, /, **values: object) -> str:
     """For a short text with several meanings. The context tells the translator which one this is."""
     if CATALOGUE:
@@ -65,7 +74,8 @@ def plural_form(one: str, many: str, n: float) -> str:
     if not CATALOGUE:
         return english
     # gettext counts whole things only. In most languages a fraction takes the same form as 2.
-    whole = int(n) if n % 1 == 0 else 2
+    shown = round(n, 0) if "{n:.0f}" in many or "{n:,.0f}" in many else n
+    whole = int(shown) if shown % 1 == 0 else 2
     return _checked(CATALOGUE.ngettext(one, many, whole), english, one + many)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import ChoiceLoader, Environment, FileSystemLoader, PrefixLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from wearline.core import texts
+from wearline.core import glossary, texts, words
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -21,14 +21,20 @@ LOADER = ChoiceLoader(
 
 
 def new_environment(**options: Any) -> Environment:
-    """`_`, `ngettext` and `pgettext` work as in Python, and give plain text. Only {% trans %} may hold HTML."""
+    """The marks, such as `_`, work as in Python and give plain text. Only {% trans %} may hold HTML."""
     templates = Environment(
         loader=LOADER, autoescape=True, undefined=StrictUndefined, extensions=["jinja2.ext.i18n"], **options
     )
     templates.policies["ext.i18n.trimmed"] = True
     templates.globals.update(
-        _=_gettext, gettext=_gettext, ngettext=_ngettext, pgettext=_pgettext, LANGUAGE=texts.LANGUAGE
+        _=_gettext, gettext=_gettext, ngettext=_ngettext, plural=_plural, pgettext=_pgettext, LANGUAGE=texts.LANGUAGE
     )
+    templates.filters |= {
+        "label": glossary.label,
+        "term": glossary.term,
+        "month": lambda day: words.MONTHS[day.month - 1],
+        "weekday": lambda day: words.WEEKDAYS[day.weekday()],
+    }
     return templates
 
 
@@ -38,6 +44,10 @@ def _gettext(text: str, /, **values: object) -> str:
 
 def _ngettext(one: str, many: str, n: float, /, **values: object) -> str:
     return _fill(texts.plural_form(one, many, n), {"n": n, **values})
+
+
+def _plural(text: str, n: float, /, **values: object) -> str:
+    return _ngettext(text, text, n, **values)
 
 
 def _pgettext(context: str, text: str, /, **values: object) -> str:

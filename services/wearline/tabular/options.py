@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from wearline.core.errors import InputError
+from wearline.core.glossary import label
+from wearline.core.texts import _
 
 IGNORE = "ignore"  # in place of a column's name
 
@@ -56,15 +58,11 @@ def pairs(written: tuple[str, ...] | list[str], flag: str, form: str) -> dict[st
     """
     found = {}
     for pair in written:
-        left, _, right = pair.rpartition("=")
+        left, _sign, right = pair.rpartition("=")
         if not left.strip() or not right.strip():
             raise InputError(f"{flag} takes {form}, not {pair[:100]!r}.")
         found[left.strip()] = right.strip()
     return found
-
-
-def field_label(name: str) -> str:
-    return name.replace("_", " ").capitalize()
 
 
 _IMPORT_FIELDS = ("asset", "machine", "unknown", "fill_down")
@@ -73,15 +71,19 @@ _CHOICES = "|".join(choice for option in fields(ReadOptions) for choice in optio
 _FLAG = re.compile(rf"(?<![\w'-])--(?P<name>{_FLAGS})(?![\w-])(?: (?P<choice>{_CHOICES})\b)?")
 
 
-def advice_for_a_form(message: str) -> str:
+def advice_for_a_form(message: str, **places: str) -> str:
     """A message names flags. In a browser the same advice must name the form's fields.
+
+    `places` says, by flag, where a form asks for something that is not a plain field.
 
     >>> advice_for_a_form("Say which with --date-order day-first. Or check --time-zone.")
     'Say which with the field “Date order” set to day-first. Or check the field “Time zone”.'
     """
 
     def as_field(flag: re.Match[str]) -> str:
-        label = f"the field “{field_label(flag['name'].replace('-', '_'))}”"
-        return f"{label} set to {flag['choice']}" if flag["choice"] else label
+        name = flag["name"].replace("-", "_")
+        if flag["choice"]:
+            return _("the field “{field}” set to {choice}", field=label(name), choice=flag["choice"])
+        return places.get(name) or _("the field “{field}”", field=label(name))
 
     return _FLAG.sub(as_field, message)

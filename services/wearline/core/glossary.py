@@ -1,0 +1,115 @@
+"""The words for codes that people see. A code, such as a severity, is the same in every language; its word is not."""
+
+from wearline.core.texts import _
+
+_TERMS = {
+    # Roles and accounts
+    "viewer": _("viewer"),
+    "technician": _("technician"),
+    "engineer": _("engineer"),
+    "admin": _("admin"),
+    "invited": _("invited"),
+    "active": _("active"),
+    "locked": _("locked"),
+    # Severities, priorities, confidence and grades
+    "info": _("info"),
+    "warning": _("warning"),
+    "critical": _("critical"),
+    "urgent": _("urgent"),
+    "high": _("high"),
+    "medium": _("medium"),
+    "normal": _("normal"),
+    "low": _("low"),
+    "good": _("good"),
+    "fair": _("fair"),
+    "poor": _("poor"),
+    "none": _("none"),
+    "minor": _("minor"),
+    "slight": _("slight"),
+    "some": _("some"),
+    "substantial": _("substantial"),
+    "confirmed": _("confirmed"),
+    "rather_high": _("rather high"),
+    "very_high": _("very high"),
+    # What happens to an alert, an agent and an import
+    "raised": _("raised"),
+    "worsened": _("worsened"),
+    "changed": _("changed"),
+    "acknowledged": _("acknowledged"),
+    "assigned": _("assigned"),
+    "shelved": _("shelved"),
+    "cleared": _("cleared"),
+    "online": _("online"),
+    "stopped": _("stopped"),
+    "lost": _("lost"),
+    "storing": _("storing"),
+    "stored": _("stored"),
+    "undoing": _("undoing"),
+    "undone": _("undone"),
+    # Things
+    "agent": _("agent"),
+    "asset": _("asset"),
+    "machine": _("machine"),
+    "motor": _("motor"),
+    "transformer": _("transformer"),
+    "parameter": _("parameter"),
+    "point": _("point"),
+    "site": _("site"),
+    "area": _("area"),
+    "kind": _("kind"),
+    "time": _("time"),
+    "value": _("value"),
+    "unit": _("unit"),
+    "quality": _("quality"),
+    # Ways to read a table
+    "column": _("column"),
+    "date_order": _("date order"),
+    "decimal": _("decimal"),
+    "encoding": _("encoding"),
+    "fill_down": _("fill down"),
+    "good_quality": _("good quality"),
+    "header_line": _("header line"),
+    "repeated_hour": _("repeated hour"),
+    "sheet": _("sheet"),
+    "time_zone": _("time zone"),
+    "times": _("times"),
+    "unknown": _("unknown"),
+    # Motors
+    "acceleration": _("acceleration"),
+    "envelope": _("envelope"),
+    "velocity": _("velocity"),
+    "rigid": _("rigid"),
+    "flexible": _("flexible"),
+    "form_wound": _("form wound"),
+    "random_wound": _("random wound"),
+    "before_1970": _("before 1970"),
+    # Ways to deal with an old machine
+    "repair": _("repair"),
+    "upgrade": _("upgrade"),
+    "replace": _("replace"),
+    # Units of time
+    "hours": _("hours"),
+    "days": _("days"),
+    "months": _("months"),
+    "years": _("years"),
+}
+
+
+def term(code: str) -> str:
+    """The word as it stands inside a sentence. A name that is not listed, such as a user's own, stays as it is.
+
+    >>> term("rather_high"), term("Pump_7")
+    ('rather high', 'Pump_7')
+    """
+    return _TERMS.get(code, code)
+
+
+def label(code: str) -> str:
+    """The word as it stands alone, in a badge, a menu or a header.
+
+    >>> label("critical"), label("brush_length")
+    ('Critical', 'Brush length')
+    """
+    if word := _TERMS.get(code):
+        return word[0].upper() + word[1:]
+    return code.replace("_", " ").capitalize()
