@@ -12,6 +12,7 @@ COPY pyproject.toml README.md LICENSE CHANGELOG.md mkdocs.yml ./
 COPY dashboards dashboards
 COPY docs docs
 COPY edge_agent edge_agent
+COPY examples examples
 COPY models models
 COPY services services
 RUN chmod -R a+rX . \

@@ -29,6 +29,18 @@ def demo(
 
 
 @app.command()
+def examples(folder: Annotated[Path, typer.Argument(help="Where to put them.")] = Path("examples")) -> None:
+    """Copy the example files and the notebook to a folder."""
+    from wearline.core import words
+    from wearline.core.examples import copy_examples
+
+    copied, kept = copy_examples(folder)
+    print(f"Copied {words.count(copied, 'file')} to {folder}.")
+    if kept:
+        print(f"Left as they were: {words.count(kept, 'file')} that the folder already had.")
+
+
+@app.command()
 def serve(
     data: Data = None,
     host: Annotated[str | None, typer.Option(help="The address to listen on. Default: 127.0.0.1.")] = None,

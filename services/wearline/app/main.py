@@ -14,7 +14,7 @@ from wearline.core.errors import Unavailable
 
 # Most used first. A command that is missing here comes last in the group that its `rich_help_panel` names.
 GROUPS = {
-    "Run Wearline": ("serve", "demo", "edge"),
+    "Run Wearline": ("serve", "demo", "examples", "edge"),
     "Load data": ("import-assets", "import", "imports", "undo-import", "import-failures", "import-outages"),
     "Keep the register": ("asset", "export-assets", "readings"),
     "Forecast residual life": ("forecast", "backtest", "residual"),

@@ -16,6 +16,15 @@ class Forbidden(InputError):
     """The caller's sites do not allow it."""
 
 
+class WearlineError(ValueError):
+    """The one error of the Python API: bad input, or a server that refuses or does not answer.
+
+    Its message says what is wrong and what to do.
+    """
+
+    __module__ = "wearline"
+
+
 class Unavailable(Exception):
     """A part that Wearline depends on does not answer. Trying again later may work."""
 

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from wearline.core import words
+from wearline.core.calls import for_command
 from wearline.core.flags import AsJson, Gamma, Plot
 from wearline.core.output import print_json, print_table
 from wearline.tabular.flags import reads_tables
+from wearline.tabular.given import as_keywords
 from wearline.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -48,27 +50,25 @@ def forecast(
     reading: ReadOptions,
 ) -> None:
     """Forecast each unit's residual life from a file."""
-    from wearline.forecasts.from_files import forecast_histories
-    from wearline.forecasts.history_file import read_histories
-    from wearline.forecasts.report import describe_history, parse_gammas
-    from wearline.tabular.table import read_table
-    from wearline_models.wear import Part
+    from wearline.core.results import write_charts
+    from wearline.forecasts import analyses
 
-    gammas = parse_gammas(gamma)
-    histories = read_histories(read_table(file, reading), column)
-    part = Part(limit, nominal, direction == "below" if direction else None, alpha, typical_life)
-    others = read_histories(read_table(fleet, reading), column) if fleet else []
-    forecasts = list(zip(histories, forecast_histories(histories, others, part, detect_repairs), strict=True))
-    if plot:
-        from wearline.core.charts.document import write_plot
-        from wearline.forecasts.history_charts import history_charts
-
-        charts = [chart for history, wear in forecasts for chart in history_charts(history, wear, limit)]
-        write_plot(plot, f"Residual life: {file.name}", charts)
-    results = [describe_history(history, wear, gammas) for history, wear in forecasts]
+    results = for_command(analyses.forecast)(
+        file,
+        limit,
+        fleet=fleet,
+        nominal=nominal,
+        direction=direction,
+        alpha=alpha,
+        typical_life=typical_life,
+        detect_repairs=detect_repairs,
+        gamma=gamma,
+        **as_keywords(reading, column),
+    )
+    write_charts(results, plot, f"Residual life: {file.name}")
     if as_json:
-        return print_json(results)
-    return _print_forecasts(results, "days" if histories[0].start else "the file's unit of time")
+        return print_json(list(results))
+    return _print_forecasts(list(results), results[0].time_unit or "the file's unit of time")
 
 
 def _print_forecasts(results: "list[UnitForecast]", time_unit: str) -> None:
@@ -127,23 +127,22 @@ def backtest(
     reading: ReadOptions,
 ) -> None:
     """Replay past lives, and show how often the forecasts held."""
-    from wearline.forecasts.from_files import backtest_histories
-    from wearline.forecasts.history_file import read_histories
-    from wearline.forecasts.report import describe_backtest, parse_gammas
-    from wearline.tabular.table import read_table
-    from wearline_models.wear import Part
+    from wearline.core.results import write_charts
+    from wearline.forecasts import analyses
 
-    gammas = parse_gammas(gamma)
-    histories = read_histories(read_table(file, reading), column)
-    part = Part(limit, nominal, direction == "below" if direction else None, alpha, typical_life)
-    replays = backtest_histories(histories, part, alone)
-    unit = "days" if histories[0].start else "the file's time"
-    if plot:
-        from wearline.core.charts.document import write_plot
-        from wearline.forecasts.backtest_charts import backtest_charts
-
-        write_plot(plot, f"Back-test: {file.name}", backtest_charts(replays, unit))
-    result = describe_backtest(replays, gammas)
+    result = for_command(analyses.backtest)(
+        file,
+        limit,
+        nominal=nominal,
+        direction=direction,
+        alpha=alpha,
+        typical_life=typical_life,
+        alone=alone,
+        gamma=gamma,
+        **as_keywords(reading, column),
+    )
+    write_charts(result, plot, f"Back-test: {file.name}")
+    unit = "days" if result._dated else "the file's time"
     if as_json:
         return print_json(result)
     rows = [
@@ -156,7 +155,7 @@ def backtest(
         ),
         [f"Prognostic horizon, in {unit}", words.number(result.prognostic_horizon), ""],
     ]
-    title = f"{words.count(result.forecasts, 'forecast')} on {words.count(len(replays), 'ended episode')}"
+    title = f"{words.count(result.forecasts, 'forecast')} on {words.count(len(result.episodes), 'ended episode')}"
     return print_table(["", "Measured", "Promised"], rows, title)
 
 
@@ -175,15 +174,15 @@ def residual(
     as_json: AsJson = False,
 ) -> None:
     """Calculate the life from one reading and a known exponent."""
-    import math
+    from wearline.forecasts import analyses
 
-    from wearline.forecasts.schemas import HandbookLife
-    from wearline_models.wear.power_law import life_from_one_reading
-
-    life = life_from_one_reading(age, value, nominal=nominal, limit=limit, alpha=alpha, run_in=run_in)
+    result = for_command(analyses.residual)(
+        age=age, value=value, nominal=nominal, limit=limit, alpha=alpha, run_in=run_in
+    )
     if as_json:
-        print_json(HandbookLife(residual_life=life if math.isfinite(life) else None))
-    elif math.isfinite(life):
-        print(f"Residual life: {words.number(life, 5)}, in the unit of the age. One reading gives no interval.")
-    else:
+        print_json(result)
+    elif result.residual_life is None:
         print("This reading shows no wear yet, so it gives no residual life.")
+    else:
+        life = words.number(result.residual_life, 5)
+        print(f"Residual life: {life}, in the unit of the age. One reading gives no interval.")

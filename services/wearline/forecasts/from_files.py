@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
+
 from wearline.core.errors import InputError
 from wearline.forecasts.history_file import History
 from wearline_models.wear import Fleet, Part, Path, WearForecast
@@ -12,6 +14,11 @@ from wearline_models.wear.backtest import Replay, replay
 from wearline_models.wear.episode import Readings
 from wearline_models.wear.forecast import forecast_units
 from wearline_models.wear.path import trace
+
+# A move is clear if it has this many readings, follows time this closely, and covers this share of the way.
+_CLEAR_READINGS = 4
+_CLEAR_CORRELATION = 0.9
+_CLEAR_SHARE = 0.1
 
 
 class _Life(NamedTuple):
@@ -27,10 +34,44 @@ def forecast_histories(
 ) -> list[WearForecast]:
     """Each by itself, from its own rows and the `others`."""
     if others and (others[0].start is None) != (histories[0].start is None):
-        raise InputError("One file has dates and the other has ages. Give the fleet's times as the units' are given.")
+        raise InputError("One table has dates and the other has ages. Give the fleet's times as the units' are given.")
     fleet = Fleet(tuple(trace(episode) for other in others for episode in episodes_in(other, part, detect_repairs)))
     units = [Readings.of(history.ages, history.values, part) for history in histories]
     return forecast_units(units, fleet, detect_repairs)
+
+
+def limit_on_the_wrong_side(histories: Sequence[History], part: Part) -> str | None:
+    """What to tell the user, if the readings show that the limit or its direction is probably a slip."""
+    moving = [history for history in histories if _moves_clearly(history, part.limit)]
+    if not moving or part.nominal is not None:
+        return None
+    first = moving[0].values[0]
+    move = f"from {first:g} to {moving[0].values[-1]:g}"
+    if part.falls is None and not any(_nears(history, part.limit) for history in moving):
+        return (
+            f"The readings move {move}, away from the limit {part.limit:g}. Check --limit. "
+            "If it is right, say which side of it is bad with --direction above or --direction below."
+        )
+    begin_beyond = all((history.values[0] < part.limit) == part.falls for history in histories)
+    if begin_beyond and all(_nears(history, part.limit) for history in moving):
+        return (
+            f"The readings begin on the bad side of the limit {part.limit:g}, and move towards it: {move}. "
+            "Check --direction. If it is right, also give --nominal."
+        )
+    return None
+
+
+def _moves_clearly(history: History, limit: float) -> bool:
+    values = history.values
+    if len(values) < _CLEAR_READINGS or abs(values[-1] - values[0]) <= _CLEAR_SHARE * abs(limit - values[0]):
+        return False
+    with np.errstate(all="ignore"):  # Readings of one time have no correlation.
+        return bool(abs(np.corrcoef(history.ages, values)[0, 1]) > _CLEAR_CORRELATION)
+
+
+def _nears(history: History, limit: float) -> bool:
+    """Whether the readings set out towards the limit. They may have passed it since."""
+    return bool((history.values[-1] > history.values[0]) == (limit > history.values[0]))
 
 
 def episodes_in(history: History, part: Part, detect_repairs: bool) -> list[Readings]:
@@ -46,7 +87,7 @@ def backtest_histories(histories: Sequence[History], part: Part, alone: bool) ->
     lives = [life for history in histories for life in _lives_in(history, part)]
     ended = [life for life in lives if life.path.ended]
     if not ended:
-        raise InputError(f"No unit in the file reaches the limit {part.limit:g}, so there is no life to replay.")
+        raise InputError(f"No unit reaches the limit {part.limit:g}, so there is no life to replay.")
 
     def fleet_of(own: _Life) -> Fleet:
         others = [life for life in lives if life is not own and not alone]

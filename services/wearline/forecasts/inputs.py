@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import Depends
 
-from wearline.forecasts.report import parse_gammas
+from wearline.forecasts.gammas import parse_gammas
 
 
 def _gammas(gamma: str = "90,50") -> list[float]:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from wearline.core.errors import InputError
 from wearline.core.numbers import finite
 from wearline.core.times import days_after
 from wearline.forecasts.explanation import rests_on, would_narrow
@@ -23,16 +22,6 @@ from wearline_models.wear import WearForecast
 from wearline_models.wear.backtest import STAGES, Replay, Score
 
 Replays = list[tuple[str, Replay]]  # each with the name of its episode
-
-
-def parse_gammas(text: str) -> list[float]:
-    try:
-        gammas = [float(part) for part in text.split(",")]
-    except ValueError:
-        gammas = []
-    if not gammas or len(gammas) > 100 or not all(0 < gamma < 100 for gamma in gammas):
-        raise InputError(f"gamma takes percentages between 0 and 100, such as 90,50. {text!r} is not that.")
-    return gammas
 
 
 def describe_life(life: LifeDistribution, gammas: Sequence[float]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from wearline.core.calls import near_name
 from wearline.core.errors import InputError
 from wearline.tabular import quality, reshape, roles, text, workbook
 from wearline.tabular.date_forms import EXCEL_DAYS, is_date
@@ -26,6 +27,7 @@ log = logging.getLogger(__name__)
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _RECENT_EXCEL_DAYS = (36_526, 50_000)  # 2000 to 2036
 _RECENT_EPOCHS = ((1e9, 2.5e9), (1e12, 2.5e12))
+_FRAME = "DataFrame"  # the form of a table that was never a file
 _SAMPLE = 200  # cells that are enough to tell what a column holds
 
 
@@ -261,10 +263,11 @@ class Table:
                 )
 
     def _no_column(self, name: str) -> NoColumn:
-        return NoColumn(
-            f"{self.source} has no column {name!r}. It has: {self._listed_headers()}. "
-            "Say which it is with --column, or name the header's line with --header-line."
-        )
+        advice = "Say which it is with --column, or name the header's line with --header-line."
+        if self.form == _FRAME:
+            near = near_name(name, self.headers)
+            advice = f"Did you mean {near!r}?" if near else f"Say which it is with --column HEADER={name}."
+        return NoColumn(f"{self.source} has no column {name!r}. It has: {self._listed_headers()}. {advice}")
 
     def _listed_headers(self) -> str:
         return ", ".join(self.headers[:30])[:600]
@@ -291,6 +294,15 @@ def parse_table(content: bytes, source: str, options: ReadOptions | None = None)
 def parse_list(content: bytes, source: str, options: ReadOptions) -> Table:
     """A list of things, such as a register, where there are no readings. Every cell stays as it was written."""
     return _parse(content, source, options, of_readings=False)[0].with_names(options.column_names)
+
+
+def table_from_rows(rows: text.Rows, source: str, options: ReadOptions, decimal: str) -> Table:
+    """A DataFrame's cells. Its header is the first row, unless pandas took a title above the table for it."""
+    header_row, names = rows[0]
+    is_header = 2 * sum(bool(name) and not name.isdecimal() for name in names) > len(names)
+    layout = reshape.dates_across(rows)
+    layout = layout or reshape.stack_trends(find_layout(rows, source, str(header_row) if is_header else None))
+    return _with_users_names(_table(reshape.lift_units(layout, decimal), source, options, decimal, _FRAME))
 
 
 def read_as_written(path: Path, source: str, options: ReadOptions) -> Table:
