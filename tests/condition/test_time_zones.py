@@ -71,3 +71,12 @@ def test_a_time_in_a_stored_sentence_is_shown_in_the_readers_zone(site):
         assert ":00 UTC" not in shown
     report = PdfReader(io.BytesIO(reader.get("/api/v1/assets/P/report.pdf").content))
     assert "UTC" not in "".join(page.extract_text() for page in report.pages)
+
+
+def test_work_is_overdue_once_its_day_has_ended_at_its_own_site(world):
+    world.clock.now = datetime(2026, 3, 4, 6, tzinfo=UTC)
+    world.call("PUT", "/assets/H/parts/seal", hours=1)
+    assert world.call("POST", "/work-orders", asset="H", part="seal")["date"] == "2026-03-03"
+    assert "Overdue" not in world.client.get("/today").text
+    world.clock.advance(hours=5)
+    assert "Overdue" in world.client.get("/today").text

@@ -1,7 +1,7 @@
 from .details import order_for_fault, order_for_finding
 from .order_states import FOUND, OPEN_STATES, ORDER_STATES, assets_in_work, unsafe_work
 from .orders import order_events_after, order_with_asset, orders_query
-from .rules import plant_time
+from .rules import days_at_sites
 from .schemas import OrderAnswer
 from .tables import OrderEvent, WorkOrder
 from .tags import follow_machines, follow_tag
@@ -14,6 +14,7 @@ __all__ = [
     "OrderEvent",
     "WorkOrder",
     "assets_in_work",
+    "days_at_sites",
     "follow_machines",
     "follow_tag",
     "order_events_after",
@@ -21,6 +22,5 @@ __all__ = [
     "order_for_finding",
     "order_with_asset",
     "orders_query",
-    "plant_time",
     "unsafe_work",
 ]

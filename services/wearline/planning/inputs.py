@@ -7,7 +7,7 @@ from fastapi import Query
 from wearline.core.backend import Backend
 from wearline.planning.explain import money, percent
 from wearline.planning.order_states import ORDER_STATES
-from wearline.planning.rules import currency_of, plant_time
+from wearline.planning.rules import currency_of, days_at_sites, plant_time
 
 Horizon = Annotated[int, Query(ge=1, le=3650, description="Days ahead.")]
 
@@ -21,5 +21,6 @@ def page_words(backend: Backend) -> dict[str, Any]:
         "currency": currency,
         "percent": percent,
         "today": plant_time(backend).date(),
+        "today_at": days_at_sites(backend),
         "WORK_STATES": ORDER_STATES,
     }

@@ -16,6 +16,7 @@ def work_panel(backend: Backend, asset: Asset) -> Panel:
     """The asset's open work orders, and what each of its parts costs."""
     with backend.state.read() as session:
         orders = session.scalars(orders_query("open", asset.id)).all()
+        today = time_at_machine(session, asset.id, backend.clock()).date()
         problem = None
         try:
             parts = parts_of(session, backend.kinds, backend.clock(), [asset.id])
@@ -23,7 +24,7 @@ def work_panel(backend: Backend, asset: Asset) -> Panel:
             parts = []
             problem = str(error)
     values = {"orders": orders, "parts": parts, "problem": problem, "blank": PartSpec(), "states": ORDER_STATES}
-    return Panel("planning/work_panel.html", values)
+    return Panel("planning/work_panel.html", values | {"today": today})
 
 
 def next_action_panel(backend: Backend, asset: Asset) -> Panel | None:

@@ -181,6 +181,14 @@ def plant_time(backend: Backend) -> datetime:
         return time_at(session, WHOLE_PLANT, backend.clock())
 
 
+def days_at_sites(backend: Backend) -> Callable[[str], date]:
+    """For a page: it gives today's date at any site."""
+    now = backend.clock()
+    with backend.state.read() as session:
+        days = {site: time_at(session, site, now).date() for site in zones_by_site(session)}
+    return lambda site: days.get(site, days[WHOLE_PLANT])
+
+
 def time_at_machine(session: Session, asset_id: str, moment: datetime) -> datetime:
     return time_at(session, session.get_one(AssetRow, asset_id).site, moment)
 
