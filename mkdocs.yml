@@ -90,7 +90,10 @@ nav:
       - concepts/glossary.md
   - Reference:
       - Commands and programs:
+          - reference/commands.md
+          - reference/python.md
           - reference/api.md
+          - reference/routes.md
           - reference/notices.md
           - reference/mqtt.md
           - reference/influxdb.md

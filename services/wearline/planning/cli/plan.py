@@ -112,6 +112,9 @@ def _what_to_order(spare: "SpareAnswer") -> str:
 
 def _keep_solver_off_standard_output() -> None:
     """HiGHS now and then prints from C, whose buffer may empty as late as the exit. So this is never undone."""
+    redirected = sys.stdout is not sys.__stdout__
+    if redirected:  # A program that calls the command has its own stream, which C cannot reach.
+        return
     sys.stdout.flush()
     sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="replace")
     os.dup2(2, 1)
