@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 # Failure probabilities at which a life is tabulated: each percent, and finer in both tails.
 _TAIL = np.array([0.0005, 0.001, 0.002, 0.005])
@@ -32,7 +33,7 @@ class LifeDistribution(ABC):
         high = 100.0
         if self.survival(math.exp(high)) > wanted:
             return math.inf
-        for _ in range(60):
+        for _unused in range(60):
             middle = (low + high) / 2
             low, high = (middle, high) if self.survival(math.exp(middle)) > wanted else (low, middle)
         return math.exp(high)
@@ -138,5 +139,5 @@ class FirstFailure(LifeDistribution):
 
 def _probability(gamma: float) -> float:
     if not 0 < gamma < 100:
-        raise ModelError(f"γ is a percentage between 0 and 100, such as 90; {gamma:g} is not.")
+        raise ModelError(_("γ is a percentage between 0 and 100, such as 90; {gamma:g} is not.", gamma=gamma))
     return gamma / 100

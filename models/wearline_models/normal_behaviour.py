@@ -13,6 +13,7 @@ import numpy as np
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _, plural
 
 FEWEST_READINGS = 50
 MOST_INPUTS = 6
@@ -119,7 +120,7 @@ def learn_normal(hours: Floats, inputs: Floats, target: Floats, names: list[str]
     scaled = _scaled(inputs, low, high)
     within = np.all(np.abs(scaled) <= _EDGE, axis=1)
     scaled = np.where(within[:, None], scaled, 0)
-    coolest, hottest = _range(target[usable], "The target")
+    coolest, hottest = _range(target[usable], _("The target"))
     middle = (coolest + hottest) / 2
     spread = (hottest - coolest) / 2
     usable &= within & (np.abs(target - middle) <= 2 * spread)
@@ -177,11 +178,15 @@ def _simplest_good_model(
 
 def _need(readings: int, inputs: int) -> None:
     if not 1 <= inputs <= MOST_INPUTS:
-        raise ModelError(f"A model takes 1 to {MOST_INPUTS} inputs.")
+        raise ModelError(_("A model takes 1 to {most_inputs} inputs.", most_inputs=MOST_INPUTS))
     if readings < FEWEST_READINGS:
         raise ModelError(
-            f"The healthy period has {readings} readings with the target and all inputs together, and a model "
-            f"needs {FEWEST_READINGS}. Choose a longer period."
+            plural(
+                "The healthy period has {n} readings with the target and all inputs together, and a model needs "
+                "{fewest_readings}. Choose a longer period.",
+                readings,
+                fewest_readings=FEWEST_READINGS,
+            )
         )
 
 
@@ -190,7 +195,9 @@ def _range(values: Floats, name: str) -> tuple[float, float]:
     low = np.quantile(values, 0.005, method="higher")
     high = np.quantile(values, 0.995, method="lower")
     if not 1e-9 * max(abs(low), abs(high), 1e-9) < high - low < 1e100:
-        raise ModelError(f"{name} does not vary in the healthy period, so there is nothing to learn from it.")
+        raise ModelError(
+            _("{name} does not vary in the healthy period, so there is nothing to learn from it.", name=name)
+        )
     return float(low), float(high)
 
 

@@ -17,6 +17,7 @@ from string import Formatter
 
 _PLACEHOLDER = re.compile(r"\{[^{}]*\}|[{}]|%\(\w+\)s")
 _log = logging.getLogger("wearline.texts")
+_originals: dict[str, set[str]] = {}  # the English behind each translation that has been given out
 
 
 def _load(path: str | None) -> gettext.GNUTranslations | None:
@@ -39,7 +40,7 @@ def _(text: str, /, **values: object) -> str:
     >>> _("There is no asset {tag!r}.", tag="{M-1}")
     "There is no asset '{M-1}'."
     """
-    if CATALOGUE:
+    if CATALOGUE and text:  # gettext keeps the catalogue's own header under the empty text
         text = _checked(CATALOGUE.gettext(text), text)
     return fill(text, values) if values else text
 
@@ -69,6 +70,11 @@ def pgettext(context: str, text: str, /, **values: object) -> str:
     return fill(text, values) if values else text
 
 
+def spellings_of(label: str) -> list[str]:
+    """A translated label, and its English. A user's file may have either as a header."""
+    return [label, *sorted(_originals.get(label, ()))]
+
+
 def plural_form(one: str, many: str, n: float) -> str:
     english = one if n == 1 else many
     if not CATALOGUE:
@@ -92,7 +98,10 @@ class _LocalNumbers(Formatter):
 
 
 def _checked(translation: str, english: str, all_forms: str = "") -> str:
-    return translation if translation == english or _can_be_filled(translation, all_forms or english) else english
+    if translation == english or not _can_be_filled(translation, all_forms or english):
+        return english
+    _originals.setdefault(translation, set()).add(english)
+    return translation
 
 
 @cache

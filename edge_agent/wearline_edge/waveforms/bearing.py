@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
+from wearline_edge.texts import _
 from wearline_edge.waveforms import SignalError
 
 Fault = Literal["outer", "inner", "rolling_element", "cage"]
@@ -25,7 +26,10 @@ def orders_from_geometry(elements: int, element_diameter: float, pitch_diameter:
     """The diameters are in any one unit, and the contact angle in degrees."""
     if not (3 <= elements <= 200 and 0 < element_diameter < pitch_diameter < 1e6 and 0 <= angle <= 90):
         raise SignalError(
-            "A bearing has 3 to 200 elements, smaller than its pitch diameter, at a contact angle of 0 to 90 degrees."
+            _(
+                "A bearing has 3 to 200 elements, smaller than its pitch diameter, at a contact angle of 0 to 90 "
+                "degrees."
+            )
         )
     ratio = element_diameter / pitch_diameter * math.cos(math.radians(angle))
     return {
@@ -40,8 +44,10 @@ def orders_from_catalogue(orders: Sequence[float]) -> Orders:
     """BPFO and BPFI, then perhaps BSF and FTF. The first two fix the others, for a contact angle of zero."""
     if not 2 <= len(orders) <= 4 or not all(0.01 < order < 200 for order in orders) or orders[0] >= orders[1]:
         raise SignalError(
-            "The orders are BPFO,BPFI or BPFO,BPFI,BSF,FTF as multiples of shaft speed, not in Hz, "
-            "and BPFO is less than BPFI: for example 3.585,5.415."
+            _(
+                "The orders are BPFO,BPFI or BPFO,BPFI,BSF,FTF as multiples of shaft speed, not in Hz, and BPFO is "
+                "less than BPFI: for example 3.585,5.415."
+            )
         )
     outer, inner = orders[:2]
     ratio = (inner - outer) / (inner + outer)

@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass
 
+from wearline_edge.texts import _
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.bearing import Orders, orders_from_geometry
 
-_MEASURED = "Case Western Reserve University gives these for its SKF bearing."
-_NOMINAL = "These are nominal: the usual balls, midway between the bore and the outside diameter."
+_MEASURED = _("Case Western Reserve University gives these for its SKF bearing.")
+_NOMINAL = _("These are nominal: the usual balls, midway between the bore and the outside diameter.")
 
 # Number: balls, their diameter in mm, and the pitch diameter in mm.
 _PUBLISHED = {"6203": (8, 6.746, 28.499), "6205": (9, 7.940, 39.040)}
@@ -57,10 +58,15 @@ class Listed:
 
     @property
     def caution(self) -> str:
-        return (
-            f"Bearing {self.number} is taken to have {self.elements} balls of {self.element_mm:.2f} mm on a pitch of "
-            f"{self.pitch_mm:.1f} mm. {self.source} Makers differ, even in the number of balls, so "
-            "give your maker's orders if you can."
+        return _(
+            "Bearing {number} is taken to have {elements} balls of {element_mm:.2f} mm on a pitch of "
+            "{pitch_mm:.1f} mm. {source} Makers differ, even in the number of balls, so give your maker's "
+            "orders if you can.",
+            number=self.number,
+            elements=self.elements,
+            element_mm=self.element_mm,
+            pitch_mm=self.pitch_mm,
+            source=self.source,
         )
 
 
@@ -74,6 +80,9 @@ def look_up(designation: str) -> Listed:
         elements, element_mm, bore_mm, outside_mm = _USUAL[number]
         return Listed(number, elements, element_mm, (bore_mm + outside_mm) / 2, _NOMINAL)
     raise SignalError(
-        f"Bearing {designation!r} is not listed: only 6202 to 6214 and 6304 to 6319 are. "
-        "Give its orders from the maker's catalogue, or its geometry."
+        _(
+            "Bearing {designation!r} is not listed: only 6202 to 6214 and 6304 to 6319 are. Give its orders from "
+            "the maker's catalogue, or its geometry.",
+            designation=designation,
+        )
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearline_edge.texts import _, plural
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.spectrum import LOBE, Floats, Spectrum, centred, window
 
@@ -45,15 +46,17 @@ def analyse_currents(
     features = {"current_a": float(np.mean([phase.std() for phase in phases]))}
     line_hz = spectrum.peak(*_LINE_HZ)
     if line_hz is None or spectrum.rms_at(line_hz) ** 2 < 0.5 * spectrum.power.sum():
-        return Currents(features, None, None, spectrum, ["There is no alternating current: the motor stands still."])
+        return Currents(features, None, None, spectrum, [_("There is no alternating current: the motor stands still.")])
     if line_hz < 2 * LOBE * spectrum.step:
-        raise SignalError(f"The record holds fewer than {2 * LOBE} cycles of the current. Record for longer.")
+        raise SignalError(plural("The record holds fewer than {n} cycles of the current. Record for longer.", 2 * LOBE))
 
     notes = []
     if len(phases) == 1:
-        notes.append("Shorted turns need two or three phases.")
+        notes.append(_("Shorted turns need two or three phases."))
     elif (share := _negative_sequence(_phasors(phases, rate, line_hz))) is None:
-        notes.append("The three currents do not add up to zero. Look for a reversed or open clamp, or an earth fault.")
+        notes.append(
+            _("The three currents do not add up to zero. Look for a reversed or open clamp, or an earth fault.")
+        )
     else:
         features["negative_sequence_pct"] = share
     if len(voltages) == 3:
@@ -91,15 +94,18 @@ def _slip(line_hz: float, rpm: float) -> float:
 def _sidebands(spectrum: Spectrum, line_hz: float, offset: float | None, load: float) -> float | str:
     """How many dB the stronger sideband lies below the line, or why that cannot be said."""
     if offset is None:
-        return "The rotor bars need the motor's speed."
+        return _("The rotor bars need the motor's speed.")
     if load < _LEAST_LOAD:
-        return f"The rotor bars are judged only above {_LEAST_LOAD:.0%} of rated current."
+        return _("The rotor bars are judged only above {least_load:.0%} of rated current.", least_load=_LEAST_LOAD)
     if not 0.002 < offset / (2 * line_hz) < 0.15:
-        return f"The rotor bars need an induction motor under load; this speed does not fit {line_hz:.1f} Hz."
+        return _(
+            "The rotor bars need an induction motor under load; this speed does not fit {line_hz:.1f} Hz.",
+            line_hz=line_hz,
+        )
     near = offset * (1 - _SLIP_DOUBT)
     far = offset * (1 + _SLIP_DOUBT)
     if near < (LOBE + 1) * spectrum.step:
-        return f"At this slip the rotor bars need a record of at least {np.ceil((LOBE + 1) / near):g} s."
+        return _("At this slip the rotor bars need a record of at least {lobe:g} s.", lobe=np.ceil((LOBE + 1) / near))
     sides = ((line_hz - far, line_hz - near), (line_hz + near, line_hz + far))
     line = spectrum.power[spectrum.bins(line_hz, line_hz)].max()
     highest = max(spectrum.power[spectrum.bins(*side)].max(initial=1e-12 * line) for side in sides)
@@ -107,4 +113,4 @@ def _sidebands(spectrum: Spectrum, line_hz: float, offset: float | None, load: f
     if clear:
         return float(20 * np.log10(spectrum.rms_at(line_hz) / max(map(spectrum.rms_at, clear))))
     below = float(10 * np.log10(line / highest))
-    return below if below >= _QUIET_DB else "The current is too noisy or unsteady to judge the rotor bars."
+    return below if below >= _QUIET_DB else _("The current is too noisy or unsteady to judge the rotor bars.")

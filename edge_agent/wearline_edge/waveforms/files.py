@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from wearline_edge.texts import _
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.recording import MOST_SAMPLES, Recording, rate_of_times
 from wearline_edge.waveforms.text_files import parse_text
@@ -36,24 +37,32 @@ def unpacked(content: bytes, source: str) -> bytes:
     try:
         content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_MOST_UNPACKED + 1)
     except (OSError, EOFError, zlib.error) as error:
-        raise SignalError(f"{source} is a damaged gzip file. Copy it again.") from error
+        raise SignalError(_("{source} is a damaged gzip file. Copy it again.", source=source)) from error
     if len(content) > _MOST_UNPACKED:
-        raise SignalError(f"{source} unpacks to over {_MOST_UNPACKED // 10**6} MB. Export a shorter record.")
+        raise SignalError(
+            _(
+                "{source} unpacks to over {most_unpacked} MB. Export a shorter record.",
+                source=source,
+                most_unpacked=_MOST_UNPACKED // 10**6,
+            )
+        )
     return content
 
 
 def parse_binary(content: bytes, source: str) -> Recording | None:
     """None if the file is in none of the instruments' formats."""
     if content[:4] in (b"RIFF", b"RIFX", b"RF64"):
-        return _read(_wav, content, source, "WAV. Save it uncompressed, as PCM or floating point")
+        return _read(_wav, content, source, _("WAV. Save it uncompressed, as PCM or floating point"))
     if content.startswith(b"MATLAB 7.3"):
-        raise SignalError(f"{source} is a MAT file of version 7.3, which is not read. Save it with MATLAB's -v7.")
+        raise SignalError(
+            _("{source} is a MAT file of version 7.3, which is not read. Save it with MATLAB's -v7.", source=source)
+        )
     if content.startswith(b"MATLAB"):
-        return _read(_mat, content, source, "a MAT file. Save it again with MATLAB's -v7")
+        return _read(_mat, content, source, _("a MAT file. Save it again with MATLAB's -v7"))
     if content.startswith(b"TDSm"):
-        return _read(_tdms, content, source, "TDMS. Export it again")
+        return _read(_tdms, content, source, _("TDMS. Export it again"))
     if re.match(rb"\s* {4}-1 *\r?\n +\d{2,4}b?\s", content[:200]):
-        return _read(_uff, content, source, "UFF. Export it again, as data set 58")
+        return _read(_uff, content, source, _("UFF. Export it again, as data set 58"))
     return None
 
 
@@ -64,9 +73,9 @@ def _read(reader: Callable[[bytes, str], Recording], content: bytes, source: str
     except SignalError:
         raise
     except Exception as error:  # on a damaged file, these libraries raise errors of almost every kind
-        raise SignalError(f"{source} cannot be read as {advice}.") from error
+        raise SignalError(_("{source} cannot be read as {advice}.", source=source, advice=advice)) from error
     if not recording.channels:
-        raise SignalError(f"{source} holds no waveform.")
+        raise SignalError(_("{source} holds no waveform.", source=source))
     return recording
 
 
@@ -117,7 +126,7 @@ def _tdms(content: bytes, source: str) -> Recording:
     try:
         from nptdms import TdmsFile
     except ImportError as error:
-        raise SignalError(f"{source} is a TDMS file. Install npTDMS to read it.") from error
+        raise SignalError(_("{source} is a TDMS file. Install npTDMS to read it.", source=source)) from error
     file = TdmsFile.read(io.BytesIO(content))
     found = [each for group in file.groups() for each in group.channels() if len(each) and each.dtype.kind in "fiu"]
     names = [each.name for each in found]
@@ -133,7 +142,7 @@ def _uff(content: bytes, source: str) -> Recording:
     try:
         from pyuff import UFF
     except ImportError as error:
-        raise SignalError(f"{source} is a UFF file. Install pyuff to read it.") from error
+        raise SignalError(_("{source} is a UFF file. Install pyuff to read it.", source=source)) from error
     with tempfile.TemporaryDirectory() as folder:  # pyuff reads only from a path
         path = Path(folder, "record.uff")
         path.write_bytes(content)

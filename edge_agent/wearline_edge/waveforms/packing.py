@@ -11,6 +11,7 @@ from typing import Annotated, Literal, TypeVar
 import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
+from wearline_edge.texts import _
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.bearing import Fault, Orders
 from wearline_edge.waveforms.spectrum import Floats
@@ -92,7 +93,7 @@ def pack_spectra(spectra: Spectra) -> bytes:
 def unpack_spectra(packed: bytes) -> Spectra:
     header, body = _split(packed, _SpectraHeader)
     if len(body) != sum(trace.lines for trace in header.traces.values()):
-        raise SignalError("The packed spectra are incomplete.")
+        raise SignalError(_("The packed spectra are incomplete."))
     traces = {}
     for view, trace in header.traces.items():
         below_db = _DB_STEP * np.frombuffer(body[: trace.lines], np.uint8).astype(float)
@@ -111,7 +112,7 @@ def pack_waveform(waveform: Waveform) -> bytes:
 def unpack_waveform(packed: bytes) -> Waveform:
     header, body = _split(packed, _WaveformHeader)
     if len(body) % 2 or not 0 < len(body) <= 2 * MOST_SENT_SAMPLES:
-        raise SignalError("The packed waveform is incomplete, or too long.")
+        raise SignalError(_("The packed waveform is incomplete, or too long."))
     samples = np.frombuffer(body, "<i2").astype(float) * header.peak_g / 32767
     return Waveform(header.shaft_hz, header.orders, header.rate, samples)
 
@@ -136,8 +137,8 @@ def _join(header: _Header, body: bytes) -> bytes:
 
 
 def _split(packed: bytes, model: type[_H]) -> tuple[_H, bytes]:
-    header, _, body = packed.partition(b"\n")
+    header, _unused, body = packed.partition(b"\n")
     try:
         return model.model_validate_json(header), body
     except ValidationError as error:
-        raise SignalError("The packed record cannot be read. It may come from a newer agent.") from error
+        raise SignalError(_("The packed record cannot be read. It may come from a newer agent.")) from error

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from wearline_edge.texts import _
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.spectrum import Floats
 
@@ -36,7 +37,12 @@ class Recording:
             if name not in clocks and name.casefold() not in _COUNT_COLUMNS
         }
         if any(np.any(np.diff(values) < 0) for name, values in columns.items() if name.casefold() == "sample"):
-            raise SignalError(f"{source} holds several records, for its samples count from the start again. Split it.")
+            raise SignalError(
+                _(
+                    "{source} holds several records, for its samples count from the start again. Split it.",
+                    source=source,
+                )
+            )
         for name, match in clocks.items():
             unit = match[3] or units.get(name, "").lower()
             return cls(source, channels, rate_of_times(columns[name] * _SECONDS.get(unit, 1), source), units)
@@ -45,9 +51,17 @@ class Recording:
     def rate_or(self, stated: float | None) -> float:
         rate = stated if stated is not None else self.rate
         if rate is None:
-            raise SignalError(f"{self.source} does not say how many samples a second it has. Give its rate.")
+            raise SignalError(
+                _("{source} does not say how many samples a second it has. Give its rate.", source=self.source)
+            )
         if not 1 <= rate <= 1e8:
-            raise SignalError(f"{self.source}: {rate:g} cannot be the number of samples a second. Give its rate.")
+            raise SignalError(
+                _(
+                    "{source}: {rate:g} cannot be the number of samples a second. Give its rate.",
+                    source=self.source,
+                    rate=rate,
+                )
+            )
         return rate
 
     def unit_of(self, channel: str) -> str:
@@ -61,12 +75,29 @@ class Recording:
         known = {name.casefold(): values[:MOST_SAMPLES] for name, values in self.channels.items()}
         listed = ", ".join(list(self.channels)[:20])
         if not known:
-            raise SignalError(f"{self.source} has no column of samples.")
+            raise SignalError(_("{source} has no column of samples.", source=self.source))
         if len(names or known) > most:
-            choice = "one" if most == 1 else f"up to {most}"
-            raise SignalError(f"{self.source} has the channels {listed}. Name {choice} of them.")
+            if most == 1:
+                raise SignalError(
+                    _("{source} has the channels {listed}. Name one of them.", source=self.source, listed=listed)
+                )
+            raise SignalError(
+                _(
+                    "{source} has the channels {listed}. Name up to {most} of them.",
+                    source=self.source,
+                    listed=listed,
+                    most=most,
+                )
+            )
         if missing := [name for name in names if name.casefold() not in known]:
-            raise SignalError(f"{self.source} has no channel {missing[0]!r}. It has: {listed}.")
+            raise SignalError(
+                _(
+                    "{source} has no channel {missing!r}. It has: {listed}.",
+                    source=self.source,
+                    missing=missing[0],
+                    listed=listed,
+                )
+            )
         return [known[name.casefold()] for name in names or known]
 
 
@@ -78,5 +109,5 @@ def rate_of_times(seconds: Floats, source: str) -> float | None:
     # Times are often rounded, to less than one step or to several.
     rounding = steps[steps > 0].min() if np.any(steps == 0) else even[1] - even[0]
     if not np.all(np.abs(seconds - even) <= 1.01 * rounding):
-        raise SignalError(f"{source}: the times are not evenly spaced. Export one unbroken record.")
+        raise SignalError(_("{source}: the times are not evenly spaced. Export one unbroken record.", source=source))
     return float(1 / (even[1] - even[0]))

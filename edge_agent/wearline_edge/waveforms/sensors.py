@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from wearline_edge.texts import _
 from wearline_edge.tomlfile import Strict
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.bearing import Orders, orders_from_catalogue, orders_from_geometry
@@ -46,7 +47,10 @@ class Accelerometer(Strict):
         ways = [self.bearing is not None, self.orders is not None, geometry != (None, None, None)]
         if sum(ways) > 1 or (ways[2] and None in geometry):
             raise SignalError(
-                "Give either the bearing's number, or its orders, or its elements, element diameter and pitch diameter."
+                _(
+                    "Give either the bearing's number, or its orders, or its elements, element diameter and pitch "
+                    "diameter."
+                )
             )
         if self.bearing is not None:
             return look_up(self.bearing).orders
@@ -71,7 +75,11 @@ class Accelerometer(Strict):
         unit = re.sub(r"[\s^*_]|rms|pk|peak", "", written.lower()).replace("²", "2").replace("/s/s", "/s2")
         if self.unit is None and unit in _VELOCITIES:
             raise SignalError(
-                f"{recording.source}: {names[0]!r} looks like a velocity. Give acceleration, in g or m/s²."
+                _(
+                    "{source}: {names!r} looks like a velocity. Give acceleration, in g or m/s².",
+                    source=recording.source,
+                    names=names[0],
+                )
             )
         in_g = samples * self.scale * _IN_G.get(self.unit or unit, 1)
         speed = _checked(recording.rpm if rpm is None else rpm)
@@ -86,8 +94,9 @@ class Accelerometer(Strict):
 def _without_levels(result: Vibration, unit: str) -> Vibration:
     """A microphone or a bare voltage shows the lines as well as an accelerometer does, but not the levels."""
     features = {name: value for name, value in result.features.items() if not name.endswith(("_g", "_mm_s"))}
-    note = (
-        f"The samples are in {unit}, so no level is given. For an accelerometer, give the scale in g for each {unit}."
+    note = _(
+        "The samples are in {unit}, so no level is given. For an accelerometer, give the scale in g for each {unit}.",
+        unit=unit,
     )
     return replace(result, features=features, notes=[note, *result.notes])
 
@@ -102,7 +111,7 @@ class Clamps(Strict):
     @model_validator(mode="after")
     def _voltages_are_three(self) -> Self:
         if len(self.voltage_columns) not in (0, 3):
-            raise ValueError("name all three voltages between the lines, or none")
+            raise ValueError(_("name all three voltages between the lines, or none"))
         return self
 
     def analyse(self, recording: Recording, rate: float | None, rpm: float | None) -> Currents:
@@ -121,5 +130,5 @@ class Clamps(Strict):
 
 def _checked(rpm: float | None) -> float | None:
     if rpm is not None and not 1 <= rpm <= 1e6:
-        raise SignalError(f"{rpm:g} cannot be the shaft's speed. Give it in turns a minute.")
+        raise SignalError(_("{rpm:g} cannot be the shaft's speed. Give it in turns a minute.", rpm=rpm))
     return rpm

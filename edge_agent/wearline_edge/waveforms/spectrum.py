@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wearline_edge.texts import _, plural
 from wearline_edge.waveforms import SignalError
 
 Floats = NDArray[np.float64]
@@ -19,9 +20,11 @@ _WINDOW_POLYNOMIAL = np.polynomial.chebyshev.cheb2poly(_BLACKMAN_HARRIS)[::-1]
 def centred(samples: Floats) -> Floats:
     """The samples less the sensor's offset."""
     if len(samples) < _FEWEST_SAMPLES:
-        raise SignalError(f"A waveform needs at least {_FEWEST_SAMPLES} samples; this one has {len(samples)}.")
+        raise SignalError(
+            plural("A waveform needs at least {n} samples; this one has {count}.", _FEWEST_SAMPLES, count=len(samples))
+        )
     if not np.all(np.abs(samples) < _LARGEST):
-        raise SignalError("The waveform has missing or impossible samples. Record it again.")
+        raise SignalError(_("The waveform has missing or impossible samples. Record it again."))
     return samples - float(samples.mean())
 
 

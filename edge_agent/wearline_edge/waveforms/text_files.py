@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from wearline_edge.texts import _
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.recording import MOST_SAMPLES, Recording
 from wearline_edge.waveforms.spectrum import Floats
@@ -29,11 +30,11 @@ def parse_text(content: bytes, source: str) -> Recording:
     lines = text.strip().splitlines()
     first = next((row for row, line in enumerate(lines[:_LONGEST_PREAMBLE]) if _is_samples(line)), None)
     if first is None or len(lines) - first < 2:
-        raise SignalError(f"{source} holds no columns of samples.")
+        raise SignalError(_("{source} holds no columns of samples.", source=source))
     above = [line for line in lines[:first] if line.strip()]
     rows = [line for line in lines[first : first + MOST_SAMPLES] if line and not line.startswith(_COMMENT_MARKS)]
     if any(_SPREADSHEET_ERROR.fullmatch(line.strip()) for line in above):
-        raise SignalError(f"{source}: the first sample is not a number.")
+        raise SignalError(_("{source}: the first sample is not a number.", source=source))
     delimiter = _delimiter(rows[0], above)
     width = len(_cells(rows[0], delimiter))
     names, units, preamble = _headings(above, delimiter, width)
@@ -101,9 +102,21 @@ def _numbers(rows: list[str], delimiter: str | None, width: int, source: str) ->
     try:
         table = np.loadtxt(rows, delimiter=delimiter, comments=None, quotechar='"', ndmin=2, usecols=range(width))
     except ValueError as error:
-        raise SignalError(f"{source} must hold only numbers under its headings: {str(error).rstrip('.')}.") from error
+        raise SignalError(
+            _(
+                "{source} must hold only numbers under its headings: {error}.",
+                source=source,
+                error=str(error).rstrip("."),
+            )
+        ) from error
     if not np.isfinite(table).all():
-        raise SignalError(f"{source}: sample {np.isfinite(table).all(axis=1).argmin() + 1} is not a number.")
+        raise SignalError(
+            _(
+                "{source}: sample {argmin} is not a number.",
+                source=source,
+                argmin=np.isfinite(table).all(axis=1).argmin() + 1,
+            )
+        )
     return table
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wearline_edge.texts import _, plural
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.bearing import SCORES, UNCLEAR, Fault, Orders
 from wearline_edge.waveforms.defects import FASTEST_ORDER, FEWEST_TURNS, IMPULSIVE, Defects, Lines, find_defects
@@ -47,7 +48,7 @@ def analyse_vibration(samples: Floats, rate: float, rpm: float | None, orders: O
     features = _acceleration_levels(samples, acceleration)
     notes = []
     if _is_clipped(samples, features):
-        notes.append("The waveform is clipped, so its levels read low. Use a wider measuring range.")
+        notes.append(_("The waveform is clipped, so its levels read low. Use a wider measuring range."))
     lowest = 2 if rpm and rpm < 600 else 10  # ISO 20816-3 widens the band for slow machines
     if problem := _velocity_problem(acceleration.step, rate, lowest):
         notes.append(problem)
@@ -55,7 +56,7 @@ def analyse_vibration(samples: Floats, rate: float, rpm: float | None, orders: O
         features["vibration_mm_s"] = _overall(samples, rate, lowest)
     orders = orders or {}
     if not rpm:
-        notes.append("1×, 2× and the bearing need the shaft's speed.")
+        notes.append(_("1×, 2× and the bearing need the shaft's speed."))
         return Vibration(features, samples, rate, None, False, orders, None, notes)
 
     stated_hz = rpm / 60
@@ -87,7 +88,7 @@ def _acceleration_levels(samples: Floats, acceleration: Spectrum) -> dict[str, f
     rms = float(np.sqrt(squares.mean()))
     peak = float(np.sqrt(squares.max()))
     if rms < 1e-12:
-        raise SignalError("The waveform is a flat line. Check the sensor, its cable, and the column that was read.")
+        raise SignalError(_("The waveform is a flat line. Check the sensor, its cable, and the column that was read."))
     kurtosis = float(np.mean((squares / rms**2) ** 2))
     levels = {"acceleration_g": rms, "peak_g": peak, "crest_factor": peak / rms, "kurtosis": kurtosis}
     if acceleration.step * len(acceleration.power) >= 2 * VELOCITY_TOP_HZ:
@@ -104,9 +105,13 @@ def _is_clipped(samples: Floats, levels: dict[str, float]) -> bool:
 
 def _velocity_problem(bin_hz: float, rate: float, lowest: float) -> str | None:
     if bin_hz > lowest / LOBE:
-        return f"Velocity needs a record of at least {LOBE / lowest:g} s."
+        return _("Velocity needs a record of at least {lobe:g} s.", lobe=LOBE / lowest)
     if rate < 2 * VELOCITY_TOP_HZ:
-        return f"Velocity up to {VELOCITY_TOP_HZ} Hz needs at least {2 * VELOCITY_TOP_HZ} samples a second."
+        return plural(
+            "Velocity up to {velocity_top_hz} Hz needs at least {n} samples a second.",
+            2 * VELOCITY_TOP_HZ,
+            velocity_top_hz=VELOCITY_TOP_HZ,
+        )
     return None
 
 
@@ -163,41 +168,61 @@ def _defect_notes(defects: Defects, shaft_hz: float, kurtosis: float) -> list[st
     notes = []
     if row := defects.unexplained:
         notes.append(
-            f"Impacts repeat at {row.hertz:.1f} Hz, which is {row.hertz / shaft_hz:.2f} times the shaft's speed. "
-            "Neither the shaft nor a known bearing explains them. Look for a bearing, belt or gear with that frequency."
+            plural(
+                "Impacts repeat at {hertz:.1f} Hz, which is {n:.2f} times the shaft's speed. Neither the shaft nor "
+                "a known bearing explains them. Look for a bearing, belt or gear with that frequency.",
+                row.hertz / shaft_hz,
+                hertz=row.hertz,
+            )
         )
     if (row := defects.electrical) and (near := _parts_near(defects, row.hertz)):
         notes.append(
-            f"Lines at {row.hertz:.1f} Hz are taken to be electrical, for that is twice the mains frequency. They "
-            f"could hide a fault of the {near}. Measure as the motor coasts: electrical lines vanish at once."
+            _(
+                "Lines at {hertz:.1f} Hz are taken to be electrical, for that is twice the mains frequency. They "
+                "could hide a fault of the {near}. Measure as the motor coasts: electrical lines vanish at once.",
+                hertz=row.hertz,
+                near=near,
+            )
         )
     for lines in defects.lines[:1]:
         if lines.row.found and abs(error := lines.row.hertz / lines.expected_hz - 1) > 0.025:
             notes.append(
-                f"The lines lie {error:+.1%} from the frequency that was expected. Check the speed and the bearing."
+                _(
+                    "The lines lie {error:+.1%} from the frequency that was expected. Check the speed and the bearing.",
+                    error=error,
+                )
             )
     if kurtosis >= IMPULSIVE and not (defects.fault or defects.unclear or defects.unexplained):
         notes.append(
-            f"The record holds impacts (kurtosis {kurtosis:.0f}; noise has 3), but not at a bearing's rate. Check the "
-            "lubrication, the fastenings and the sensor's cable, and measure again."
+            _(
+                "The record holds impacts (kurtosis {kurtosis:.0f}; noise has 3), but not at a bearing's rate. "
+                "Check the lubrication, the fastenings and the sensor's cable, and measure again.",
+                kurtosis=kurtosis,
+            )
         )
     return notes
 
 
+_FAULTS = {"outer": _("outer"), "inner": _("inner"), "rolling_element": _("rolling element"), "cage": _("cage")}
+_PARTS = _FAULTS | {"outer": _("outer race"), "inner": _("inner race")}
+
+
 def _parts_near(defects: Defects, hertz: float) -> str:
     near = [lines.fault for lines in defects.lines if abs(hertz / lines.expected_hz - 1) < 0.02]
-    return " or the ".join(
-        f"{fault} race" if fault in ("outer", "inner") else fault.replace("_", " ") for fault in near
-    )
+    return _(" or the ").join(_PARTS[fault] for fault in near)
 
 
 def _not_judged(orders: Orders, judged: Orders, shaft_hz: float) -> list[str]:
     if not orders:
-        return ["No part of the bearing can be named: that needs its number, its orders or its geometry."]
-    if missed := [fault.replace("_", " ") for fault in orders if fault not in judged]:
+        return [_("No part of the bearing can be named: that needs its number, its orders or its geometry.")]
+    if missed := [_FAULTS[fault] for fault in orders if fault not in judged]:
         return [
-            f"Not judged: {', '.join(missed)}. At this speed the bearing needs a record of "
-            f"{max(FEWEST_TURNS, 5 / orders['cage']) / shaft_hz:.2g} s or more, "
-            f"at over {_SAMPLES_A_STRIKE * max(orders.values()) * shaft_hz:,.0f} samples a second."
+            plural(
+                "Not judged: {missed}. At this speed the bearing needs a record of {fewest_turns:.2g} s or more, at "
+                "over {n:,.0f} samples a second.",
+                _SAMPLES_A_STRIKE * max(orders.values()) * shaft_hz,
+                missed=", ".join(missed),
+                fewest_turns=max(FEWEST_TURNS, 5 / orders["cage"]) / shaft_hz,
+            )
         ]
     return []

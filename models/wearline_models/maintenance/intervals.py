@@ -8,6 +8,7 @@ from scipy.special import gammainc, gammaln
 
 from wearline_models.errors import ModelError
 from wearline_models.life import WeibullLife
+from wearline_models.texts import _
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Overhaul:
 def weibull_of(mean_life: float, variation: float) -> WeibullLife:
     """The Weibull law with this mean, and this ratio of standard deviation to mean."""
     if not 0.01 <= variation <= 10:
-        raise ModelError("The coefficient of variation must lie between 0.01 and 10. Wear gives about 0.2 to 0.4.")
+        raise ModelError(_("The coefficient of variation must lie between 0.01 and 10. Wear gives about 0.2 to 0.4."))
     shape = scipy.optimize.brentq(
         lambda b: gammaln(1 + 2 / b) - 2 * gammaln(1 + 1 / b) - math.log1p(variation**2), 0.1, 200
     )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import pdtr
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import plural
 
 _MOST = 1e6
 
@@ -13,7 +14,9 @@ _MOST = 1e6
 def stock_for_rate(mean_demand: float, probability: float) -> int:
     """For failures that come at a steady rate, so that demand is Poisson."""
     if mean_demand > _MOST:
-        raise ModelError(f"That is a demand of more than {_MOST:,.0f} parts. Check that rate and time share a unit.")
+        raise ModelError(
+            plural("That is a demand of more than {n:,.0f} parts. Check that rate and time share a unit.", _MOST)
+        )
     stocks = np.arange(int(mean_demand + 10 * mean_demand**0.5) + 30)
     return int(np.searchsorted(pdtr(stocks, mean_demand), probability))
 

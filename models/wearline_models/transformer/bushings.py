@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 BushingJob = Literal["replace", "retest", "tap_connection"]
 
@@ -18,7 +19,7 @@ class BushingLimits:
 
     def __post_init__(self) -> None:
         if not all(0 < first <= second for first, second in (self.capacitance_rise_pct, self.dissipation_ratio)):
-            raise ModelError("a bushing's first limit must be above zero, and not above its second")
+            raise ModelError(_("a bushing's first limit must be above zero, and not above its second"))
 
 
 def capacitance_change_pct(latest_pf: float, reference_pf: float) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class FuranLaw:
 
     def __post_init__(self) -> None:
         if self.slope <= 0 or not 0 < self.spent_dp < self.new_dp:
-            raise ModelError("slope must be above zero, and spent_dp between zero and new_dp")
+            raise ModelError(_("slope must be above zero, and spent_dp between zero and new_dp"))
 
 
 def paper_dp(furfural_mg_kg: Floats, law: FuranLaw) -> Floats:

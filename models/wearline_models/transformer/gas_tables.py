@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 # The columns of every array of gases, in ppm. NaN is "not measured"; zero is "not detected".
 GASES = ("h2", "ch4", "c2h6", "c2h4", "c2h2", "co", "co2", "o2", "n2")
@@ -50,7 +51,7 @@ class Polygon:
 
     def __post_init__(self) -> None:
         if len(self.corners) < 3:
-            raise ModelError("a zone needs at least three corners")
+            raise ModelError(_("a zone needs at least three corners"))
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class SamplingDays:
 
     def __post_init__(self) -> None:
         if not all(0 <= days <= 3650 for days in vars(self).values()):
-            raise ModelError("the days until the next sample must lie between 0 and 3650")
+            raise ModelError(_("the days until the next sample must lie between 0 and 3650"))
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class TapChangerTables:
     def __post_init__(self) -> None:
         gases = {frozenset(self.alert_ppm.get(name, ())) for name in get_args(TapChangerType)}
         if gases != {frozenset(OIL_GASES[1:])}:
-            raise ModelError("alert_ppm must give ch4, c2h6, c2h4 and c2h2 for resistive, diverter and vacuum")
+            raise ModelError(_("alert_ppm must give ch4, c2h6, c2h4 and c2h2 for resistive, diverter and vacuum"))
 
 
 @dataclass(frozen=True)
@@ -109,9 +110,11 @@ class GasTables:
     def __post_init__(self) -> None:
         for name in ("detection", "laboratory_floor", "sealed", "breathing"):
             if set(getattr(self, name)) != set(JUDGED):
-                raise ModelError(f"{name} must give exactly these gases: {', '.join(JUDGED)}")
+                raise ModelError(
+                    _("{name} must give exactly these gases: {judged}", name=name, judged=", ".join(JUDGED))
+                )
         if min(self.detection.values()) <= 0 or not (0 <= self.accuracy < 1 and 0 <= self.monitor_accuracy < 1):
-            raise ModelError("detection limits must be above zero, and accuracy between 0 and 1")
+            raise ModelError(_("detection limits must be above zero, and accuracy between 0 and 1"))
 
     @property
     def detection_limits(self) -> Floats:

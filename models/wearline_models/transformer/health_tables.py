@@ -4,6 +4,7 @@ import bisect
 from dataclasses import dataclass
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 HEALTH_GASES = ("h2", "ch4", "c2h4", "c2h6", "c2h2")
 HEALTH_OIL_TESTS = ("moisture_ppm", "acidity_mg_koh_g", "breakdown_kv")
@@ -18,7 +19,7 @@ class Steps:
 
     def __post_init__(self) -> None:
         if len(self.values) != len(self.up_to) + 1 or self.up_to != sorted(self.up_to) or min(self.values) < 0:
-            raise ModelError("up_to must rise, values must have one entry more, and none of them may be negative")
+            raise ModelError(_("up_to must rise, values must have one entry more, and none of them may be negative"))
 
     def at(self, quantity: float) -> float:
         return self.values[bisect.bisect_left(self.up_to, quantity)]
@@ -52,7 +53,12 @@ class VoltageClass:
 
     def __post_init__(self) -> None:
         if set(self.oil_points) != set(HEALTH_OIL_TESTS) or min(*self.life_years, *self.duty.values) <= 0:
-            raise ModelError(f"a class needs lives and duties above zero, and points for {', '.join(HEALTH_OIL_TESTS)}")
+            raise ModelError(
+                _(
+                    "a class needs lives and duties above zero, and points for {health_oil_tests}",
+                    health_oil_tests=", ".join(HEALTH_OIL_TESTS),
+                )
+            )
 
     @property
     def items(self) -> list[str]:
@@ -81,13 +87,20 @@ class HealthTables:
 
     def __post_init__(self) -> None:
         if not set(self.gas_weights) == set(self.gas_points) == set(HEALTH_GASES):
-            raise ModelError(f"gas_weights and gas_points must give exactly {', '.join(HEALTH_GASES)}")
+            raise ModelError(
+                _("gas_weights and gas_points must give exactly {health_gases}", health_gases=", ".join(HEALTH_GASES))
+            )
         if not set(self.oil_weights) == set(self.treated_oil) == set(HEALTH_OIL_TESTS):
-            raise ModelError(f"oil_weights and treated_oil must give exactly {', '.join(HEALTH_OIL_TESTS)}")
+            raise ModelError(
+                _(
+                    "oil_weights and treated_oil must give exactly {health_oil_tests}",
+                    health_oil_tests=", ".join(HEALTH_OIL_TESTS),
+                )
+            )
         if not self.classes or any(item not in self.items for own in self.classes for item in own.items):
-            raise ModelError("there must be a class, and [items] must have every item that a class names")
+            raise ModelError(_("there must be a class, and [items] must have every item that a class names"))
         if min(self.tap_changer_life_years, self.gas_points_per_collar) <= 0:
-            raise ModelError("tap_changer_life_years and gas_points_per_collar must be above zero")
+            raise ModelError(_("tap_changer_life_years and gas_points_per_collar must be above zero"))
 
     def class_of(self, rated_kv: float | None) -> VoltageClass:
         """The middle class, where the voltage is not known."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 from wearline_models.transformer.thermal import (
     HIGHEST_LOAD_PU,
     Cooling,
@@ -31,7 +32,12 @@ class LoadingLimits:
 
     def __post_init__(self) -> None:
         if not (0 < self.large_load_pu <= HIGHEST_LOAD_PU and 0 < self.load_pu <= HIGHEST_LOAD_PU):
-            raise ModelError(f"a cap on the load must be above zero and at most {HIGHEST_LOAD_PU} p.u.")
+            raise ModelError(
+                _(
+                    "a cap on the load must be above zero and at most {highest_load_pu} p.u.",
+                    highest_load_pu=HIGHEST_LOAD_PU,
+                )
+            )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 Wetness = Literal["dry", "moderately wet", "wet", "extremely wet"]
 
@@ -22,7 +23,7 @@ class MoistureLaws:
 
     def __post_init__(self) -> None:
         if not (0 < self.saturation_a < 20 and 0 < self.saturation_b < 5000):
-            raise ModelError("saturation_a must lie between 0 and 20, and saturation_b between 0 and 5000")
+            raise ModelError(_("saturation_a must lie between 0 and 20, and saturation_b between 0 and 5000"))
 
 
 def saturation_ppm(oil_c: float, laws: MoistureLaws) -> float:

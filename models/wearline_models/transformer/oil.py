@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 from wearline_models.transformer.gas_tables import Severity
 from wearline_models.transformer.results import Results
 
@@ -39,7 +40,7 @@ class OilTest:
     def __post_init__(self) -> None:
         voltages = [limits.up_to_kv for limits in self.limits]
         if voltages != sorted(voltages) or voltages[-1:] != [math.inf]:
-            raise ModelError("an oil test's limits must rise in up_to_kv, and the last must leave up_to_kv out")
+            raise ModelError(_("an oil test's limits must rise in up_to_kv, and the last must leave up_to_kv out"))
 
     def limits_for(self, rated_kv: float, *, inhibited: bool = False) -> OilLimits:
         if inhibited and self.inhibited:

@@ -9,6 +9,7 @@ import numpy as np
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 Paper = Literal["kraft", "upgraded"]
 
@@ -39,7 +40,7 @@ class Cooling:
 
     def __post_init__(self) -> None:
         if not all(0.1 <= value <= 1000 for value in vars(self).values()):
-            raise ModelError("every thermal constant must lie between 0.1 and 1000")
+            raise ModelError(_("every thermal constant must lie between 0.1 and 1000"))
 
 
 @dataclass(frozen=True)
@@ -158,7 +159,7 @@ def difference_steps(
     oil = state.top_oil_c
     rise = state.winding_rise_k
     flow = state.oil_flow_k
-    for _ in range(parts):
+    for _unused in range(parts):
         oil += measured_change if oil_measured else step / oil_lag * (steady.top_oil_c - oil)
         rise += step / winding_lag * (steady.winding_rise_k - rise)
         flow += step / flow_lag * (steady.oil_flow_k - flow)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _, plural
 from wearline_models.transformer.thermal import CLOSE_MIN, Cooling, mask_invalid, steady_top_oil_rise_k
 
 MOST_ROWS = 10_000  # the newest are used
@@ -66,7 +67,7 @@ def fit_cooling(minutes: Floats, inputs: tuple[Floats, Floats, Floats], before: 
     known = 2 * len(record.minutes) // 3
     tested = ~record.restarts & (np.arange(len(record.minutes)) >= known)
     if not tested.any():
-        raise ModelError("The last third of the readings are over three hours apart, so a fit cannot be tested.")
+        raise ModelError(_("The last third of the readings are over three hours apart, so a fit cannot be tested."))
 
     def error(cooling: Cooling) -> float:
         return float(np.abs(_errors_k(record, cooling)[tested]).mean())
@@ -91,11 +92,20 @@ def _complete_rows(minutes: Floats, inputs: tuple[Floats, Floats, Floats]) -> _R
     close_steps = np.diff(record.minutes)[~record.restarts[1:]]
     if len(close_steps) < _LEAST_ROWS or close_steps.sum() < _LEAST_DAYS * 1440:
         raise ModelError(
-            f"A fit needs the load, the ambient and the top oil together: at least {_LEAST_ROWS} readings over "
-            f"{_LEAST_DAYS} days, at most three hours apart."
+            plural(
+                "A fit needs the load, the ambient and the top oil together: at least {n} readings over "
+                "{least_days} days, at most three hours apart.",
+                _LEAST_ROWS,
+                least_days=_LEAST_DAYS,
+            )
         )
     if np.ptp(np.percentile(record.load_pu, [2, 98])) < _LEAST_LOAD_RANGE_PU:
-        raise ModelError(f"A fit needs a load that changes by at least {_LEAST_LOAD_RANGE_PU} p.u. This one does not.")
+        raise ModelError(
+            _(
+                "A fit needs a load that changes by at least {least_load_range_pu} p.u. This one does not.",
+                least_load_range_pu=_LEAST_LOAD_RANGE_PU,
+            )
+        )
     return record
 
 

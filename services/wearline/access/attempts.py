@@ -9,6 +9,7 @@ from typing import TypeVar
 from fastapi import HTTPException, Request
 
 from wearline.core.secrets import digest
+from wearline.core.texts import _
 from wearline.web.roles import backend_of
 
 Result = TypeVar("Result")
@@ -28,7 +29,7 @@ class Attempts:
         if len(self._recent(address, now)) >= MOST:
             wait = {"Retry-After": str(WITHIN.seconds)}
             raise HTTPException(
-                429, "There were too many wrong attempts from here. Wait a minute, then try again.", wait
+                429, _("There were too many wrong attempts from here. Wait a minute, then try again."), wait
             )
 
     def failed(self, address: str, token: str, now: datetime) -> None:

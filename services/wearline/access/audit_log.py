@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearline.access.schemas import AuditAnswer, AuditFilter
 from wearline.access.tables import AuditEntry
 from wearline.core.caller import current_caller
+from wearline.core.texts import _
 
 # An entry's action is the name of its route's function, which begins with a verb.
 _PAST = {
@@ -57,11 +58,16 @@ def describe_entry(entry: AuditEntry) -> AuditAnswer:
     return AuditAnswer(**fields, sentence=_sentence(entry))
 
 
-def _sentence(entry: AuditEntry) -> str:
-    verb, _, thing = entry.action.lower().partition(" ")
+def action_text(action: str) -> str:
+    """The English text for an action, such as "{user} saved asset". The catalogue has one for each route."""
+    verb, _space, thing = action.lower().partition(" ")
     past = _PAST.get(verb) or (verb.removesuffix("e") + "ed").replace("fyed", "fied")
+    return " ".join(filter(None, ("{user}", past, thing)))
+
+
+def _sentence(entry: AuditEntry) -> str:
     subject = entry.subject or _named_in_body(entry.detail)
-    return f"{entry.user} {past} {thing}".strip() + (f": {subject}." if subject else ".")
+    return _(action_text(entry.action), user=entry.user) + (f": {subject}." if subject else ".")
 
 
 def _named_in_body(detail: str) -> str:

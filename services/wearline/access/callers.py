@@ -7,6 +7,7 @@ from wearline.access.attempts import attempt
 from wearline.access.sign_ins import user_of_cookie
 from wearline.access.site_limits import tags_on_sites
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.web.roles import backend_of
 from wearline.web.users import User
 
@@ -21,7 +22,7 @@ def identify(request: Request, token: str | None, cookie: str | None) -> User | 
         # Readings lie outside the state database, so the machine in the address is checked here, for every route.
         tag = request.path_params.get("asset_id")
         if user and user.sites and tag and not _adds_asset(request) and not tags_on_sites(session, user.sites, [tag]):
-            raise NotFound(f"There is no asset {tag!r} on your sites. Check the name.")
+            raise NotFound(_("There is no asset {tag!r} on your sites. Check the name.", tag=tag))
     return user
 
 

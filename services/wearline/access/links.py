@@ -14,6 +14,7 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import NotFound
 from wearline.core.secrets import digest
+from wearline.core.texts import _
 from wearline.mail import mail_server, post_letter
 
 _FROM_ADMIN_LASTS = timedelta(days=7)
@@ -31,14 +32,19 @@ def send_link(backend: Backend, session: Session, person: Person, by: str | None
     person.link_expires = now + lasts
     link = f"{backend.settings.console_url}/password/{secret}"
     if by and person.password_hash is None:
-        subject = f"{by} invites you to Wearline"
-        opening = f"{by} has made you an account in Wearline, which watches the condition of the plant's machines."
+        subject = _("{by} invites you to Wearline", by=by)
+        opening = _(
+            "{by} has made you an account in Wearline, which watches the condition of the plant's machines.", by=by
+        )
     else:
-        subject = "Set a new password for Wearline"
-        opening = f"{by or 'Someone'} asked for a new password for your account. If you need none, ignore this message."
-    validity = f"The link works once, within {words.duration(lasts / timedelta(days=1))}."
+        subject = _("Set a new password for Wearline")
+        opening = _(
+            "{by} asked for a new password for your account. If you need none, ignore this message.",
+            by=by or _("Someone"),
+        )
+    validity = _("The link works once, within {duration}.", duration=words.duration(lasts / timedelta(days=1)))
     mailed = post_letter(
-        session, person.email, subject, f"{opening}\n\nChoose your password:\n{link}\n\n{validity}", now
+        session, person.email, subject, "\n".join([opening, "", _("Choose your password:"), link, "", validity]), now
     )
     return InvitedPerson(**dict(describe_person(person, now)), link=link, mailed=mailed)
 
@@ -56,7 +62,7 @@ def ask_for_reset(backend: Backend, email: str) -> None:
 def person_of_link(session: Session, secret: str, now: datetime) -> Person:
     person = session.scalar(select(Person).where(Person.link_digest == digest(secret), Person.link_expires > now))
     if person is None:
-        raise NotFound("This link has been used, or it has expired. Ask an admin for a new one.")
+        raise NotFound(_("This link has been used, or it has expired. Ask an admin for a new one."))
     return person
 
 

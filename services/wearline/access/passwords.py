@@ -9,6 +9,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _, plural
 
 SHORTEST = 10
 # Argon2id with 19 MiB and two passes, so that a small server can afford it.
@@ -18,9 +19,11 @@ _at_once = threading.Semaphore(4)  # This bounds the memory that a flood of sign
 
 def hash_password(password: str, email: str) -> str:
     if len(password) < SHORTEST:
-        raise InputError(f"The password needs at least {SHORTEST} characters. A few words are easy to remember.")
+        raise InputError(
+            plural("The password needs at least {n} characters. A few words are easy to remember.", SHORTEST)
+        )
     if len(set(password)) < 5 or password.lower() == email:
-        raise InputError("This password is too easy to guess. A few words are easy to remember.")
+        raise InputError(_("This password is too easy to guess. A few words are easy to remember."))
     with _at_once:
         return _hasher.hash(_normalised(password))
 

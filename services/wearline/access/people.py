@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from wearline.access.schemas import PersonAnswer, PersonRequest
 from wearline.access.tables import Person, RemovedPerson, Token
 from wearline.core.errors import InputError, NotFound
+from wearline.core.texts import _
 from wearline.web.users import User
 
 _assets = table("assets", column("site"))  # The assets feature stands above this one.
@@ -24,7 +25,7 @@ def has_people(session: Session) -> bool:
 def get_person(session: Session, person_id: int) -> Person:
     person = session.get(Person, person_id)
     if person is None:
-        raise NotFound(f"There is no person number {person_id}.")
+        raise NotFound(_("There is no person number {person_id}.", person_id=person_id))
     return person
 
 
@@ -43,12 +44,16 @@ def colleague_named(session: Session, name: str, site: str | None) -> Person:
     for person in colleagues(session, site):
         if name == person.name or name.lower() == person.email:
             return person
-    raise InputError(f"No technician or engineer called {name!r} has access to this site. Choose someone else.")
+    raise InputError(
+        _("No technician or engineer called {name!r} has access to this site. Choose someone else.", name=name)
+    )
 
 
 def own_person_id(user: User) -> int:
     if user.person_id is None:
-        raise InputError("This needs a person's account, and you signed in with a token. Ask an admin to invite you.")
+        raise InputError(
+            _("This needs a person's account, and you signed in with a token. Ask an admin to invite you.")
+        )
     return user.person_id
 
 
@@ -104,7 +109,7 @@ def check_an_admin_remains(session: Session) -> None:
     people = select(Person.id).filter_by(role="admin").where(Person.password_hash.is_not(None))
     tokens = select(Token.id).filter_by(role="admin", revoked=None)
     if not (session.scalar(people.limit(1)) or session.scalar(tokens.limit(1))):
-        raise InputError("This is the last admin. Make another one first.")
+        raise InputError(_("This is the last admin. Make another one first."))
 
 
 def known_sites(session: Session) -> list[str]:
@@ -114,6 +119,8 @@ def known_sites(session: Session) -> list[str]:
 def _check_is_free(session: Session, request: PersonRequest, own_id: int | None) -> None:
     others = select(Person.id).where(Person.id != (own_id or 0))
     if session.scalar(others.filter_by(email=request.email)):
-        raise InputError(f"email: {request.email} already has an account.")
+        raise InputError(_("email: {email} already has an account.", email=request.email))
     if session.scalar(others.filter_by(name=request.name)):
-        raise InputError(f"name: someone is already called {request.name}. Add an initial, so that they differ.")
+        raise InputError(
+            _("name: someone is already called {request}. Add an initial, so that they differ.", request=request.name)
+        )

@@ -8,6 +8,7 @@ from pydantic import Field, JsonValue, model_validator
 from wearline.core.answers import Answer
 from wearline.core.fields import COMMAS, EmailAddress, Line, TimeZone
 from wearline.core.names import Name, Tag
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline.web.users import Role
 from wearline_edge.wire import AGENT_NAME
@@ -24,7 +25,7 @@ class Grant(Strict):
     @model_validator(mode="after")
     def _admin_has_all_sites(self) -> Self:
         if self.role == "admin" and self.sites:
-            raise ValueError("An admin gives access to all sites, so this role cannot be limited. Choose no site")
+            raise ValueError(_("An admin gives access to all sites, so this role cannot be limited. Choose no site"))
         return self
 
 

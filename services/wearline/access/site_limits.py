@@ -18,6 +18,7 @@ from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
 from wearline.core.caller import current_caller
 from wearline.core.errors import Forbidden
 from wearline.core.tables import Base
+from wearline.core.texts import _
 
 _assets = table("assets", column("id"), column("site"))  # The assets feature stands above this one.
 
@@ -71,7 +72,7 @@ def _is_in(value: ColumnElement[Any], allowed: Any) -> ColumnElement[bool]:
     return value.in_(allowed)
 
 
-def _check_writes(session: Session, *_: object) -> None:
+def _check_writes(session: Session, *_unused: object) -> None:
     sites = current_caller().sites
     if not sites:
         return
@@ -82,21 +83,27 @@ def _check_writes(session: Session, *_: object) -> None:
             _check_asset(session, row, sites)
         elif source.info.get("by_site"):
             if row.site not in sites:
-                raise Forbidden(f"Your access is limited to {', '.join(sites)}. Choose that site.")
+                raise Forbidden(_("Your access is limited to {sites}. Choose that site.", sites=", ".join(sites)))
         elif source.info.get("any_site"):
             continue
         elif (column_name := _tag_column(source)) and (tag := getattr(row, column_name)):
             if _site_of(session, tag) not in sites:
-                raise Forbidden(f"{tag} is not a machine on your sites.")
+                raise Forbidden(_("{tag} is not a machine on your sites.", tag=tag))
         elif column_name or _on_sites(source, source.c, sites) is None:
-            raise Forbidden("This change would affect all sites, and your access is limited to some. Ask an admin.")
+            raise Forbidden(_("This change would affect all sites, and your access is limited to some. Ask an admin."))
 
 
 def _check_asset(session: Session, row: Any, sites: tuple[str, ...]) -> None:
     if inspect(row).pending and _site_of(session, row.id) not in (*sites, None):
-        raise Forbidden(f"The tag {row.id} is in use on another site. Choose another tag.")
+        raise Forbidden(_("The tag {row} is in use on another site. Choose another tag.", row=row.id))
     if row.site not in sites:
-        raise Forbidden(f"{row.id}: your access is limited to {', '.join(sites)}. Give the machine that site.")
+        raise Forbidden(
+            _(
+                "{row}: your access is limited to {sites}. Give the machine that site.",
+                row=row.id,
+                sites=", ".join(sites),
+            )
+        )
 
 
 def _site_of(session: Session, asset_id: str) -> str | None:

@@ -11,6 +11,7 @@ from wearline.access.people import check_an_admin_remains
 from wearline.access.tables import Token
 from wearline.core.errors import NotFound
 from wearline.core.secrets import digest
+from wearline.core.texts import _
 from wearline.web.users import Role, User
 
 _FIRST = "admin"
@@ -59,7 +60,7 @@ def live_tokens(session: Session) -> list[Token]:
 def revoke(session: Session, token_id: int, now: datetime) -> None:
     token = session.get(Token, token_id)
     if token is None:
-        raise NotFound(f"There is no token number {token_id}.")
+        raise NotFound(_("There is no token number {token_id}.", token_id=token_id))
     token.revoked = token.revoked or now
     if token.role == "admin":
         check_an_admin_remains(session)

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from wearline.agents.schemas import SourceType
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 
 EXAMPLE_HOST = "192.0.2.10"  # an address that is reserved for examples
 
@@ -74,7 +75,13 @@ def _host_and_port(address: str, usual_port: int) -> tuple[str, int]:
             return parts.hostname, parts.port or usual_port
     except ValueError:
         pass
-    raise InputError(f"The device's address must look like {EXAMPLE_HOST} or {EXAMPLE_HOST}:{usual_port}.")
+    raise InputError(
+        _(
+            "The device's address must look like {example_host} or {example_host}:{usual_port}.",
+            example_host=EXAMPLE_HOST,
+            usual_port=usual_port,
+        )
+    )
 
 
 def _key(name: str) -> str:

@@ -9,6 +9,7 @@ from wearline.assets import get_asset
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.settings import EMBEDDED_USER, Settings
+from wearline.core.texts import _
 from wearline_edge import wire
 from wearline_edge.broker import AddressError, Broker
 
@@ -24,7 +25,12 @@ def set_up_agent(backend: Backend, request: NewAgent) -> AgentSetUp:
     with backend.state.write() as session:
         earlier = session.get(AgentKey, request.name)
         if earlier and not earlier.revoked and not request.replace:
-            raise InputError(f"{request.name} already has a key. Choose another name, or choose to replace its key.")
+            raise InputError(
+                _(
+                    "{request} already has a key. Choose another name, or choose to replace its key.",
+                    request=request.name,
+                )
+            )
         assets = {tag: list(get_asset(session, backend.kinds, tag).parameters) for tag in request.assets}
         is_first_key = not all_keys(session)
         patterns = [tag.replace("[", "[[]").replace("*", "[*]").replace("?", "[?]") for tag in request.assets]
@@ -34,7 +40,7 @@ def set_up_agent(backend: Backend, request: NewAgent) -> AgentSetUp:
         config = config_file(request.name, login, request.source, request.address, assets or {"ASSET": ["winding_c"]})
     notes = _broker_notes(backend.settings, broker, request.name, password, is_first_key=is_first_key)
     if not assets:
-        notes.append("Replace ASSET in the file with the machine's tag.")
+        notes.append(_("Replace ASSET in the file with the machine's tag."))
     return AgentSetUp(name=request.name, password=password, config=config, notes=notes)
 
 
@@ -60,20 +66,32 @@ def _broker_notes(settings: Settings, broker: Broker, name: str, password: str, 
     notes = []
     if _outside_broker(settings):
         notes.append(
-            f"Your broker must know this login. With the compose file, add {name}:{password} to MQTT_AGENTS in .env, "
-            f"and run `docker compose up -d`. On any other broker, let it write {wire.readings_topic(name)} and "
-            f"{wire.status_topic(name)}, and read {wire.ack_topic(name)}."
+            _(
+                "Your broker must know this login. With the compose file, add {name}:{password} to MQTT_AGENTS in "
+                ".env, and run `docker compose up -d`. On any other broker, let it write {readings_topic} and "
+                "{status_topic}, "
+                "and read {ack_topic}.",
+                name=name,
+                password=password,
+                readings_topic=wire.readings_topic(name),
+                status_topic=wire.status_topic(name),
+                ack_topic=wire.ack_topic(name),
+            )
         )
     else:
         if settings.mqtt_host in _LOOPBACK:
             notes.append(
-                "The broker now lets in only programs on the server itself. For a gateway, "
-                'set mqtt_host = "0.0.0.0" in wearline.toml and restart the server.'
+                _(
+                    "The broker now lets in only programs on the server itself. For a gateway, set mqtt_host = "
+                    '"0.0.0.0" in wearline.toml and restart the server.'
+                )
             )
         if is_first_key:
-            notes.append("This is the first key. From now on, every other agent needs a key too.")
+            notes.append(_("This is the first key. From now on, every other agent needs a key too."))
     if broker.host in _LOOPBACK:
-        notes.append(f"On another machine, replace {broker.host} in the file's `broker` with the server's address.")
+        notes.append(
+            _("On another machine, replace {host} in the file's `broker` with the server's address.", host=broker.host)
+        )
     if broker.tls and not (broker.ca or broker.pin):
-        notes.append("If the broker's certificate is your own, copy it to the gateway and add ?ca=FILE to `broker`.")
+        notes.append(_("If the broker's certificate is your own, copy it to the gateway and add ?ca=FILE to `broker`."))
     return notes

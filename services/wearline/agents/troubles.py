@@ -8,9 +8,10 @@ from sqlalchemy.orm import Session
 
 from wearline.agents.rejections import Run, rejection_runs
 from wearline.core import words
+from wearline.core.texts import _, ngettext
 from wearline.readings import AgentRow
 
-UNWATCHED = "Not known: without readings, a fault would go unseen."
+UNWATCHED = _("Not known: without readings, a fault would go unseen.")
 
 _LONGEST_NAME = 200
 _LINK_HOLD = timedelta(seconds=25)  # After an outage of the server, the agent's next heartbeat takes it back.
@@ -43,34 +44,49 @@ def _reported(agent: AgentRow, where: str) -> Trouble | None:
         return None
     name = where[:_LONGEST_NAME]
     asset = (details.get("asset") or "")[:_LONGEST_NAME]
-    of_asset = f" for {asset}" if asset and asset not in name else ""
+    source = _("{name} for {asset}", name=name, asset=asset) if asset and asset not in name else name
     title, advice, time_left = {
         "outbox": (
-            "cannot keep its readings",
-            "Check the gateway's disk and its link.",
-            "Readings are being missed now.",
+            _("Agent {agent} cannot keep its readings", agent=agent.name),
+            _("Check the gateway's disk and its link."),
+            _("Readings are being missed now."),
         ),
-        "link": ("cannot deliver all its readings", "Check the broker's rights and limits.", UNWATCHED),
+        "link": (
+            _("Agent {agent} cannot deliver all its readings", agent=agent.name),
+            _("Check the broker's rights and limits."),
+            UNWATCHED,
+        ),
         "clock": (
-            f"has found a wrong clock{f' at {asset}' if asset else ''}",
-            "Set the clock and its time zone, or give the device a time server.",
-            "No hurry: the readings still count, under corrected times.",
+            (
+                _("Agent {agent} has found a wrong clock at {asset}", agent=agent.name, asset=asset)
+                if asset
+                else _("Agent {agent} has found a wrong clock", agent=agent.name)
+            ),
+            _("Set the clock and its time zone, or give the device a time server."),
+            _("No hurry: the readings still count, under corrected times."),
         ),
         "field": (
-            f"gets no value from {name}{of_asset}",
-            "Check the sensor, and this value in the agent's file. `wearline-edge --check` tries it.",
+            _("Agent {agent} gets no value from {source}", agent=agent.name, source=source),
+            _("Check the sensor, and this value in the agent's file. `wearline-edge --check` tries it."),
             UNWATCHED,
         ),
         "skipped": (
-            f"skips some of {name}{of_asset}",
-            "Check the source's settings with `wearline-edge --check`.",
+            _("Agent {agent} skips some of {source}", agent=agent.name, source=source),
+            _("Check the source's settings with `wearline-edge --check`."),
             UNWATCHED,
         ),
-    }.get(kind, (f"cannot read {name}", "Check the device, its power and its cable.", UNWATCHED))
+    }.get(
+        kind,
+        (
+            _("Agent {agent} cannot read {name}", agent=agent.name, name=name),
+            _("Check the device, its power and its cable."),
+            UNWATCHED,
+        ),
+    )
     return Trouble(
         sender=agent.name,
         code=name,
-        title=f"Agent {agent.name} {title}",
+        title=title,
         measured=str(agent.problems[where]),
         advice=advice,
         severity="critical" if kind == "outbox" else "warning",
@@ -89,42 +105,54 @@ def _slow_clocks(agent: AgentRow, now: datetime) -> list[Trouble]:
         Trouble(
             sender=agent.name,
             code="/slow clock",
-            title=f"The clock of {agent.name} is behind",
-            measured=f"Its readings of {_listed(sorted(lags))} arrive live, but their times are "
-            f"{_length(timedelta(seconds=lag['behind_s']))} old. They are filed under those old times. "
-            f"A recent one of {asset} was {lag['parameter']} = {words.number(lag['value'])}.",
-            advice="Set the sender's clock and its time zone, or give it a time server.",
-            time_left="Not known: a fault would be taken for an old one.",
+            title=_("The clock of {agent} is behind", agent=agent.name),
+            measured=_(
+                "Its readings of {assets} arrive live, but their times are {age} old. They are filed under "
+                "those old times. A recent one of {asset} was {parameter} = {number}.",
+                assets=_listed(sorted(lags)),
+                age=_length(timedelta(seconds=lag["behind_s"])),
+                asset=asset,
+                parameter=lag["parameter"],
+                number=words.number(lag["value"]),
+            ),
+            advice=_("Set the sender's clock and its time zone, or give it a time server."),
+            time_left=_("Not known: a fault would be taken for an old one."),
         )
     ]
 
 
 def _rejected(run: Run) -> Trouble:
-    whose = f" of {_listed(run.assets)}" if run.assets else ""
-    count = f"{words.count(run.count, 'reading')}{whose} were rejected"
+    readings = ngettext("{n:,} reading", "{n:,} readings", run.count)
+    if run.assets:
+        readings = _("{readings} of {assets}", readings=readings, assets=_listed(run.assets))
     if run.ahead is None:
         return Trouble(
             sender=run.sender,
             code="/rejected",
-            title=f"Readings from {run.sender} are being rejected",
-            measured=f"{count} in a row. The last: {run.reason}",
-            advice="The page Incoming data lists each one with its reason.",
+            title=_("Readings from {sender} are being rejected", sender=run.sender),
+            measured=_("{readings} were rejected in a row. The last: {reason}", readings=readings, reason=run.reason),
+            advice=_("The page Incoming data lists each one with its reason."),
         )
-    direction = "ahead" if run.ahead > timedelta(0) else "behind"
+    length = _length(abs(run.ahead))
+    if run.ahead > timedelta(0):
+        title = _("The clock of {sender} is ahead", sender=run.sender)
+        cause = _("Its times are {length} ahead, so {readings} were rejected.", length=length, readings=readings)
+    else:
+        title = _("The clock of {sender} is behind", sender=run.sender)
+        cause = _("Its times are {length} behind, so {readings} were rejected.", length=length, readings=readings)
     return Trouble(
         sender=run.sender,
         code="/rejected for its time",
-        title=f"The clock of {run.sender} is {direction}",
-        measured=f"Its times are {_length(abs(run.ahead))} {direction}, so {count}. The last had {run.values}.",
-        advice="Set the sender's clock and its time zone, or give it a time server.",
+        title=title,
+        measured=cause + " " + _("The last had {values}.", values=run.values),
+        advice=_("Set the sender's clock and its time zone, or give it a time server."),
     )
 
 
 def _length(time: timedelta) -> str:
     hours = time / timedelta(hours=1)
-    return words.duration(hours / 24) if hours >= 48 else f"{round(hours, 1):g} h"
+    return words.duration(hours / 24) if hours >= 48 else _("{hours:g} h", hours=round(hours, 1))
 
 
 def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+    return words.some_of(names, _MOST_NAMED)

@@ -6,6 +6,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from wearline.core.caller import Caller, acting_as
+from wearline.core.texts import _
 from wearline.readings.validate import LARGEST_MESSAGE
 
 LARGEST_UPLOAD = 50_000_000
@@ -25,7 +26,9 @@ class Guard:
         headers = Headers(scope=scope)
         received = 0
         most = LARGEST_UPLOAD if headers.get("content-type", "").startswith("multipart/") else LARGEST_MESSAGE
-        too_large = f"This is larger than {most // 10**6} MB. Split it, or load a large file with `wearline import`."
+        too_large = _(
+            "This is larger than {most} MB. Split it, or load a large file with `wearline import`.", most=most // 10**6
+        )
 
         async def counted() -> Message:
             nonlocal received

@@ -6,12 +6,13 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from markupsafe import Markup, escape
 
+from wearline.core.texts import _
 from wearline.web.render import render
 
 router = APIRouter()
 
-_TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false"}
-_FORMATS = {"date-time": "date and time", "date": "date", "binary": "file"}
+_TYPES = {"string": _("text"), "integer": _("whole number"), "boolean": _("true or false")}
+_FORMATS = {"date-time": _("date and time"), "date": _("date"), "binary": _("file")}
 
 
 @router.get("/api/reference")
@@ -45,7 +46,7 @@ def _type_of(schema: dict[str, Any]) -> Markup:
         return Markup("list of ({})").format(_type_of(schema.get("items", {})))
     if isinstance(entries := schema.get("additionalProperties"), dict):
         return Markup("by name: ({})").format(_type_of(entries))
-    kind = schema.get("type", "any value")
+    kind = schema.get("type", _("any value"))
     return escape(
         "file" if "contentMediaType" in schema else _FORMATS.get(schema.get("format", ""), _TYPES.get(kind, kind))
     )

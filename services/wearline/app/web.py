@@ -26,6 +26,7 @@ from wearline.core.backend import Backend
 from wearline.core.charts.document import plotly_script
 from wearline.core.errors import Forbidden, NotFound, Unavailable, explain
 from wearline.core.templates import PACKAGE
+from wearline.core.texts import _
 from wearline.tabular.options import advice_for_a_form
 from wearline.web.downloads import ListAsWorkbook
 from wearline.web.render import render
@@ -91,7 +92,7 @@ def _error_response(request: Request, error: Exception) -> Response:
     elif isinstance(error, RequestValidationError):
         message = explain({**problem, "loc": problem["loc"][1:]} for problem in error.errors())
     elif isinstance(error, UnicodeError):
-        message = "Some text here is not valid Unicode. Send it as UTF-8."
+        message = _("Some text here is not valid Unicode. Send it as UTF-8.")
     else:
         status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), status)
     if "x-csrf-token" in request.headers:  # The console sent it.

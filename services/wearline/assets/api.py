@@ -11,6 +11,7 @@ from wearline.assets.schemas import AssetAnswer, KindAnswer, RepairAnswer, descr
 from wearline.core.errors import InputError
 from wearline.core.names import SeriesName, Tag
 from wearline.core.specs import AssetSpec, Parameter
+from wearline.core.texts import _
 from wearline.core.times import CLOCK_TOLERANCE
 from wearline.core.tomlfile import Strict
 from wearline.web.inputs import Moment
@@ -35,7 +36,7 @@ def list_kinds(backend: Stores, paging: Paging, _: Viewer) -> Page[KindAnswer]:
 @router.put("/assets/{asset_id}")
 def set_asset(
     backend: Stores,
-    _: Engineer,
+    _unused: Engineer,
     asset_id: Annotated[Tag, Path()],
     spec: AssetSpec,
     if_none_match: Annotated[str | None, Header(description="`*` refuses to replace an asset.")] = None,
@@ -43,7 +44,7 @@ def set_asset(
     """Adds an asset, or replaces its settings. Readings and repairs stay."""
     with backend.state.write() as session:
         if if_none_match == "*" and find_asset(session, backend.kinds, asset_id):
-            raise HTTPException(412, f"There is already an asset {asset_id!r}. Choose another ID.")
+            raise HTTPException(412, _("There is already an asset {asset_id!r}. Choose another ID.", asset_id=asset_id))
         return AssetAnswer(**describe_asset(put_asset(session, backend.kinds, asset_id, spec)))
 
 
@@ -70,7 +71,7 @@ def record_repair(backend: Stores, user: Technician, asset_id: str, repair: Repa
     """Starts a new episode: the wear clock restarts."""
     time = repair.time or backend.clock()
     if time > backend.clock() + CLOCK_TOLERANCE:
-        raise InputError("time: a repair is recorded once it is done, so its time cannot be in the future.")
+        raise InputError(_("time: a repair is recorded once it is done, so its time cannot be in the future."))
     with backend.state.write() as session:
         asset = get_asset(session, backend.kinds, asset_id)
         return RepairAnswer.model_validate(

@@ -10,6 +10,7 @@ from wearline.assets.nameplate import Nameplate, read_nameplate
 from wearline.core.errors import InputError, explain
 from wearline.core.names import series_name, split_series
 from wearline.core.specs import AssetSpec, Kind, LevelRule, Parameter
+from wearline.core.texts import _
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,12 @@ class Asset:
         """In words, to follow the levels themselves."""
         bare = split_series(name)[1]
         if self.has_own_levels(name):
-            return "set by hand"
+            return _("set by hand")
         if self.has_own_levels(bare):
-            return "set by hand for all points"
+            return _("set by hand for all points")
         if rule := self.level_rules.get(bare):
-            return f"from the nameplate: {rule.source}" if rule.source else "from the nameplate"
-        return f"the starting value for a {self.kind.title.lower()}"
+            return _("from the nameplate: {source}", source=rule.source) if rule.source else _("from the nameplate")
+        return _("the starting value for a {title}", title=self.kind.title.lower())
 
     def label(self, parameter: str) -> str:
         """Such as "Vibration velocity, DE H"."""
@@ -119,4 +120,11 @@ def _completed(asset_id: str, name: str, own: Parameter, default: Parameter | No
         return own if default is None else own.over(default)
     except ValidationError as error:
         problem = explain(error.errors())
-        raise InputError(f"{asset_id}, {name}, with its kind's levels: {problem} Give its limit too.") from error
+        raise InputError(
+            _(
+                "{asset_id}, {name}, with its kind's levels: {problem} Give its limit too.",
+                asset_id=asset_id,
+                name=name,
+                problem=problem,
+            )
+        ) from error

@@ -11,6 +11,7 @@ from wearline.core.errors import InputError, NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.names import folded, split_series
 from wearline.core.specs import AssetSpec, Kind
+from wearline.core.texts import _
 
 
 def find_asset(session: Session, kinds: Kinds, asset_id: str) -> Asset | None:
@@ -21,7 +22,7 @@ def find_asset(session: Session, kinds: Kinds, asset_id: str) -> Asset | None:
 def get_asset(session: Session, kinds: Kinds, asset_id: str) -> Asset:
     asset = find_asset(session, kinds, asset_id)
     if asset is None:
-        raise NotFound(f"There is no asset {asset_id!r}. Check the name, or add the asset first.")
+        raise NotFound(_("There is no asset {asset_id!r}. Check the name, or add the asset first.", asset_id=asset_id))
     return asset
 
 
@@ -34,7 +35,13 @@ def check_asset(kinds: Kinds, asset_id: str, spec: AssetSpec) -> None:
     """Raises an InputError if these settings cannot be stored."""
     for name, parameter in resolve_asset(asset_id, spec, kinds[spec.kind]).parameters.items():
         if parameter.clock == name:
-            raise InputError(f"{asset_id}: {name} cannot be its own clock. Name a counter, such as running_hours.")
+            raise InputError(
+                _(
+                    "{asset_id}: {name} cannot be its own clock. Name a counter, such as running_hours.",
+                    asset_id=asset_id,
+                    name=name,
+                )
+            )
 
 
 def put_asset(session: Session, kinds: Kinds, asset_id: str, spec: AssetSpec) -> Asset:

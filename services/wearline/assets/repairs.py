@@ -12,6 +12,7 @@ from wearline.assets.tables import DismissedRepair, Repair
 from wearline.core import changes
 from wearline.core.errors import InputError, NotFound
 from wearline.core.names import split_series
+from wearline.core.texts import _
 
 Found = Literal["worn_out", "failed", "still_good"]
 
@@ -40,7 +41,14 @@ def record_repair(
 ) -> Repair:
     """Restarts the wear clock of one parameter, or of all of them. Recording it twice changes nothing."""
     if parameter is not None and parameter not in asset.parameters:
-        raise InputError(f"{asset.id} has no parameter {parameter!r}. It has: {', '.join(asset.parameters)}.")
+        raise InputError(
+            _(
+                "{asset} has no parameter {parameter!r}. It has: {parameters}.",
+                asset=asset.id,
+                parameter=parameter,
+                parameters=", ".join(asset.parameters),
+            )
+        )
     same = select(Repair).filter_by(asset_id=asset.id, parameter=parameter, time=time)
     repair = session.scalar(same) or Repair(asset_id=asset.id, parameter=parameter, time=time)
     repair.found = found
@@ -99,7 +107,7 @@ def _restarts(repaired: str | None, series: str) -> bool:
 def _repair(session: Session, asset_id: str, repair_id: int) -> Repair:
     repair = session.get(Repair, repair_id)
     if repair is None or repair.asset_id != asset_id:
-        raise NotFound(f"{asset_id} has no repair number {repair_id}.")
+        raise NotFound(_("{asset_id} has no repair number {repair_id}.", asset_id=asset_id, repair_id=repair_id))
     return repair
 
 

@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 
 from wearline.assets.asset import Asset
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 
 # The readings feature stands above this one, so its table is named here and not imported.
 _SERIES = table("series", column("asset_id"), column("parameter"))
@@ -18,7 +19,13 @@ def check_units(session: Session, old: Asset, new: Asset) -> None:
             continue
         if session.scalar(select(_SERIES.c.parameter).filter_by(asset_id=new.id, parameter=name)):
             raise InputError(
-                f"{new.id}: {new.label(name)} has readings in {before}, so its unit cannot become {parameter.unit}. "
-                f"Give the levels in {before}, or add a new parameter in {parameter.unit}. If the readings were in "
-                f'{parameter.unit} all along, say so in the form, or set relabelled_from = "{before}".'
+                _(
+                    "{new}: {label} has readings in {before}, so its unit cannot become {unit}. Give the levels in "
+                    "{before}, or add a new parameter in {unit}. If the readings were in {unit} all along, say so "
+                    'in the form, or set relabelled_from = "{before}".',
+                    new=new.id,
+                    label=new.label(name),
+                    before=before,
+                    unit=parameter.unit,
+                )
             )

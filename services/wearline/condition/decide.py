@@ -10,6 +10,7 @@ from wearline.condition.needs import Need, work_due
 from wearline.condition.reasons import Reason, alert_reason, reasons_of
 from wearline.condition.states import URGENCY, State
 from wearline.condition.trends import calls_for_work, gives_date
+from wearline.core.texts import _
 from wearline.core.times import days_after
 from wearline.forecasts import Forecast, asset_life, limiting
 from wearline_models.wear.result import Status
@@ -59,7 +60,7 @@ def condition_of(evidence: Evidence, now: datetime) -> Condition:
 
 def undecided(alerts: Sequence[OpenAlert], now: datetime) -> Condition:
     """For evidence that cannot be judged. The last condition must not stand, because it may have been "Good"."""
-    failure = Reason("not_assessed", "gap", "Its condition could not be worked out. The server's log says why.")
+    failure = Reason("not_assessed", "gap", _("Its condition could not be worked out. The server's log says why."))
     reasons = sorted([failure, *filter(None, map(alert_reason, alerts))], key=lambda reason: URGENCY[reason.state])
     return Condition(reasons=reasons, needs=(), life=None, as_of=None, review_at=now + _REVIEWED_EVERY)
 

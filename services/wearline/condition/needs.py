@@ -11,6 +11,7 @@ from wearline.condition.responses import WHOLE_MACHINE, Action, Check, Response,
 from wearline.condition.trends import life_is_short
 from wearline.core import words
 from wearline.core.names import split_series
+from wearline.core.texts import _
 from wearline_models.wear.result import Status
 
 Basis = Literal["finding", "forecast", "limit", "alert", "sample"]
@@ -96,8 +97,13 @@ def _of_findings(evidence: Evidence) -> Iterator[Need]:
             basis="finding",
             part=response.part,
             step=step,
-            why=f"{finding.title}: found on {words.date(found)}, with {step.period} to act.",
-            cause=f"Also: {finding.title}.",
+            why=_(
+                "{title}: found on {date}, with {period} to act.",
+                title=finding.title,
+                date=words.date(found),
+                period=step.period,
+            ),
+            cause=_("Also: {title}.", title=finding.title),
             since=found,
             by=found + timedelta(days=step.within_days),
             urgent=finding.severity == "critical",
@@ -119,7 +125,9 @@ def _of_forecasts(evidence: Evidence, now: datetime) -> Iterator[Need]:
             basis="forecast",
             part=part_of(asset, name),
             step=_step("renew"),
-            why=f"{asset.label(name)} {'has reached' if spent else 'may soon reach'} its limit.",
+            why=_("{label} has reached its limit.", label=asset.label(name))
+            if spent
+            else _("{label} may soon reach its limit.", label=asset.label(name)),
             since=forecast.as_of,
             by=forecast.date(90) or forecast.as_of,
             urgent=True,
@@ -135,14 +143,16 @@ def _of_limits(evidence: Evidence) -> Iterator[Need]:
         if series.measured and is_at_limit(evidence, name):
             alerted = (alert.since for alert in evidence.alerts if (alert.type, alert.parameter) == ("level", name))
             since = min(alerted, default=series.measured)
-            yield _look_at(evidence, "limit", name, f"{asset.label(name)} is past its limit.", since)
+            yield _look_at(evidence, "limit", name, _("{label} is past its limit.", label=asset.label(name)), since)
 
 
 def _of_alerts(evidence: Evidence, known: list[Need]) -> list[Need]:
     """An alert can be critical by a user's rule, or while its deadband holds it."""
     has_critical_finding = any(need.basis == "finding" and need.urgent for need in known)
     return [
-        _look_at(evidence, "alert", alert.parameter, f"A critical alert is open: {alert.title}.", alert.since)
+        _look_at(
+            evidence, "alert", alert.parameter, _("A critical alert is open: {title}.", title=alert.title), alert.since
+        )
         for alert in evidence.alerts
         if alert.severity == "critical"
         and alert.type != "work"  # It is about an order that exists.
@@ -158,7 +168,7 @@ def _of_samples(evidence: Evidence, now: datetime) -> Iterator[Need]:
         if status.next_sample_by - evidence.lead_time > now:
             continue
         parts = (response.part for response in evidence.responses.response if response.method == status.method)
-        why = f"{status.next_sample} by {words.date(status.next_sample_by)}."
+        why = _("{next_sample} by {date}.", next_sample=status.next_sample, date=words.date(status.next_sample_by))
         yield Need(
             basis="sample",
             part=next(parts, WHOLE_MACHINE),
@@ -182,7 +192,7 @@ def _look_at(evidence: Evidence, basis: Basis, name: str | None, why: str, since
         need,
         part=part_of(asset, name),
         series=(name,),
-        confirm=Check(work=f"Measure again: {asset.label(name)}"[:200]),
+        confirm=Check(work=_("Measure again: {label}", label=asset.label(name))[:200]),
         topics=series_topics(asset, evidence.responses, name),
     )
 

@@ -12,12 +12,13 @@ from wearline.condition.small_trend import trend_svg
 from wearline.condition.states import STATES
 from wearline.condition.stored import stored_reasons
 from wearline.condition.tables import Outlook
+from wearline.core.texts import _
 from wearline.web.panel import TABS, TIMED_PLACE, tab_of
 from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(10, "Fleet", "/")]
+MENU = [MenuEntry(10, _("Fleet"), "/")]
 
 _PER_PAGE = 50
 

@@ -10,6 +10,7 @@ from wearline.condition.needs import is_at_limit
 from wearline.condition.states import URGENCY, State
 from wearline.condition.trends import gives_date, life_is_short
 from wearline.core import words
+from wearline.core.texts import _, plural
 from wearline_models.wear.result import Status
 
 _ABOUT_SENSORS = ("sensor", "stale")
@@ -56,7 +57,13 @@ def alert_reason(alert: OpenAlert) -> Reason | None:
         state = "plan_work"
     elif alert.type in _ABOUT_SENSORS:
         state = "not_assessed"
-    return Reason(state, alert.type, f"An alert is open: {alert.title}.", alert.parameter, alert.severity == "critical")
+    return Reason(
+        state,
+        alert.type,
+        _("An alert is open: {title}.", title=alert.title),
+        alert.parameter,
+        alert.severity == "critical",
+    )
 
 
 def _says_as_much(known: Reason, other: Reason) -> bool:
@@ -78,9 +85,12 @@ def _of_levels(evidence: Evidence) -> Iterator[Reason]:
         if level == "normal":
             continue
         value = words.quantity(series.current_value, asset.parameters[name].unit)
-        text = f"{asset.label(name)} is {value}, past its {'limit' if level == 'limit' else 'warning level'}."
+        if level == "limit":
+            text = _("{label} is {value}, past its limit.", label=asset.label(name), value=value)
+        else:
+            text = _("{label} is {value}, past its warning level.", label=asset.label(name), value=value)
         if series.pending:
-            text += " No second reading has confirmed it yet."
+            text += " " + _("No second reading has confirmed it yet.")
         yield Reason("at_limit" if is_at_limit(evidence, name) else "warning", "level", text, name)
 
 
@@ -94,14 +104,19 @@ def _of_forecasts(evidence: Evidence, now: datetime) -> Iterator[Reason]:
             continue
         days = forecast.days_left(now).gamma_life(90)
         if forecast.wear.status is Status.AT_LIMIT:
-            yield Reason("at_limit", "life", f"{label} has reached its limit.", name)
+            yield Reason("at_limit", "life", _("{label} has reached its limit.", label=label), name)
         elif life_is_short(parameter, forecast, now, lead_days):
-            when = f"within {lead_days:g} days" if days > 0 else "at any time"
-            yield Reason("plan_work", "life", f"{label} may reach its limit {when}.", name)
+            if days > 0:
+                text = plural("{label} may reach its limit within {n:g} days.", lead_days, label=label)
+            else:
+                text = _("{label} may reach its limit at any time.", label=label)
+            yield Reason("plan_work", "life", text, name)
         elif days <= lead_days:
-            text = (
-                f"{label} is moving fast towards its limit. It is too early to tell wear from a change of load or "
-                f"season. If it is wear, the limit may be reached from {words.date(forecast.date(90))}."
+            text = _(
+                "{label} is moving fast towards its limit. It is too early to tell wear from a change of load "
+                "or season. If it is wear, the limit may be reached from {date}.",
+                label=label,
+                date=words.date(forecast.date(90)),
             )
             yield Reason("warning", "life", text, name)
 
@@ -124,23 +139,27 @@ def _of_gaps(evidence: Evidence, now: datetime) -> Iterator[Reason]:
         if gap and _subject(evidence, name) not in watched and not (made_once and watched):
             silent.setdefault(gap, []).append(evidence.asset.label(name))
     for gap, labels in silent.items():
-        more = f" and {len(labels) - _NAMED} more" if len(labels) > _NAMED else ""
-        yield Reason("not_assessed", "gap", f"{', '.join(labels[:_NAMED])}{more}: {gap}")
+        yield Reason("not_assessed", "gap", f"{words.some_of(labels, _NAMED)}: {gap}")
 
 
 def _gap(series: SeriesState, now: datetime) -> str | None:
     if series.repaired and series.current_value is None:
-        return f"there has been no reading since the repair on {words.date(series.repaired)}. Take one."
+        return _("there has been no reading since the repair on {date}. Take one.", date=words.date(series.repaired))
     if series.current_value is None:
-        return "no reading can be used yet. Take one while the machine runs."
+        return _("no reading can be used yet. Take one while the machine runs.")
     if not series.is_overdue(now):
         return None
-    last = (
-        f"the last {'' if series.measured == series.heard else 'usable '}reading was on {words.date(series.measured)}"
-    )
+    if series.measured == series.heard:
+        last = _("the last reading was on {date}", date=words.date(series.measured))
+    else:
+        last = _("the last usable reading was on {date}", date=words.date(series.measured))
     if series.interval is None:
-        return f"{last}. Take a new one."
-    return f"{last}, and they used to come {words.duration(series.interval / timedelta(days=1))} apart. Take a new one."
+        return _("{last}. Take a new one.", last=last)
+    return _(
+        "{last}, and they used to come {duration} apart. Take a new one.",
+        last=last,
+        duration=words.duration(series.interval / timedelta(days=1)),
+    )
 
 
 def _subject(evidence: Evidence, name: str) -> str:
@@ -158,15 +177,21 @@ def _of_methods(evidence: Evidence, now: datetime) -> Iterator[Reason]:
         if status.not_assessed:
             yield Reason("not_assessed", "gap", status.not_assessed)
         if (missed_from := sample_missed_from(status)) and missed_from <= now:
-            text = f"{status.next_sample}: it was due on {words.date(status.next_sample_by)}."
+            text = _(
+                "{next_sample}: it was due on {date}.",
+                next_sample=status.next_sample,
+                date=words.date(status.next_sample_by),
+            )
             yield Reason("not_assessed", "gap", text)
 
 
 def _nothing_wrong(evidence: Evidence) -> Reason:
     if not evidence.series:
-        return Reason("no_readings", "none", "No readings have arrived yet.")
+        return Reason("no_readings", "none", _("No readings have arrived yet."))
     if not evidence.judged_series():
-        text = "Nothing that is measured has a level or a diagnosis. Set a level, or send a parameter that has one."
+        text = _("Nothing that is measured has a level or a diagnosis. Set a level, or send a parameter that has one.")
         return Reason("not_assessed", "gap", text)
-    standing = f" It has stood still since {words.date(evidence.standing_since)}." if evidence.standing_since else ""
-    return Reason("good", "none", f"No reading is past its warning level.{standing}")
+    text = _("No reading is past its warning level.")
+    if evidence.standing_since:
+        text += " " + _("It has stood still since {date}.", date=words.date(evidence.standing_since))
+    return Reason("good", "none", text)

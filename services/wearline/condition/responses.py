@@ -6,9 +6,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from wearline.core import tomlfile, words
+from wearline.core import words
 from wearline.core.errors import InputError
-from wearline.core.kinds import Kinds
+from wearline.core.kinds import Kinds, load_kind_file
+from wearline.core.texts import ngettext
 from wearline.core.tomlfile import Strict
 
 Action = Literal["renew", "inspect"]
@@ -27,9 +28,9 @@ class Step(Strict):
     @property
     def period(self) -> str:
         """`within_days` in words."""
-        return (
-            words.count(round(self.within_days), "day") if self.within_days >= 1 else words.duration(self.within_days)
-        )
+        if self.within_days >= 1:
+            return ngettext("{n:,} day", "{n:,} days", round(self.within_days))
+        return words.duration(self.within_days)
 
 
 class Check(Strict):
@@ -79,4 +80,4 @@ def usable_responses(kinds: Kinds, kind: str) -> Responses:
 
 @functools.lru_cache(maxsize=64)
 def _load(path: Path, _modified: int) -> Responses:
-    return tomlfile.load(path, Responses)
+    return load_kind_file(path, Responses)

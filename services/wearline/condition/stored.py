@@ -19,6 +19,7 @@ from wearline.condition.tables import Outlook
 from wearline.core import changes
 from wearline.core.caller import days_in
 from wearline.core.database import upsert
+from wearline.core.texts import _
 
 log = logging.getLogger(__name__)
 
@@ -99,7 +100,7 @@ def _locked(session: Session, asset_id: str) -> Outlook:
     """The alert service and this feature's worker both write the row, so they take turns."""
     outlook = session.get(Outlook, asset_id, with_for_update=True)
     if outlook is None:
-        blank = {"asset_id": asset_id, "state": "no_readings", "reason": "No readings have arrived yet."}
+        blank = {"asset_id": asset_id, "state": "no_readings", "reason": _("No readings have arrived yet.")}
         session.execute(upsert(session, Outlook).values(blank).on_conflict_do_nothing())
         outlook = session.get_one(Outlook, asset_id, with_for_update=True)
     return outlook

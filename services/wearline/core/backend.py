@@ -11,6 +11,7 @@ from wearline.core.reading_store.influx import InfluxReadings
 from wearline.core.reading_store.sqlite import SqliteReadings
 from wearline.core.settings import Settings
 from wearline.core.tables import Fact
+from wearline.core.texts import _
 from wearline.core.times import Clock, wall_clock
 
 
@@ -28,7 +29,9 @@ class Backend:
         try:
             settings.data.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(f"Cannot make the data folder {settings.data}: {error.strerror}.") from error
+            raise InputError(
+                _("Cannot make the data folder {data}: {strerror}.", data=settings.data, strerror=error.strerror)
+            ) from error
         kinds = Kinds(settings.data / "kinds")
         state = Database(settings.database or f"sqlite:///{settings.data.resolve() / 'state.db'}")
         state.migrate()

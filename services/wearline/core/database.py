@@ -19,6 +19,7 @@ from sqlalchemy.orm import Session
 
 from wearline.core.errors import InputError, Unavailable
 from wearline.core.tables import Base
+from wearline.core.texts import _
 
 _ROWS_PER_STATEMENT = 500
 _MIGRATIONS = Path(__file__).parents[1] / "app" / "migrations"
@@ -30,8 +31,10 @@ class Database:
             self.engine = create_engine(url.replace("postgresql://", "postgresql+psycopg://", 1), max_overflow=60)
         except (ArgumentError, ImportError, TypeError, ValueError) as error:
             raise InputError(
-                "The database address must look like sqlite:///FILE or postgresql://USER@HOST/NAME. "
-                "PostgreSQL needs the `cluster` extra."
+                _(
+                    "The database address must look like sqlite:///FILE or postgresql://USER@HOST/NAME. PostgreSQL "
+                    "needs the `cluster` extra."
+                )
             ) from error
         if self.engine.dialect.name == "sqlite":
             _set_up_sqlite(self.engine)
@@ -75,9 +78,9 @@ class Database:
             with _translated(), self._migrating() as connection:
                 command.upgrade(alembic_config(connection), "head")
         except CommandError as error:
-            raise InputError("The state database was written by a newer Wearline. Upgrade this one.") from error
+            raise InputError(_("The state database was written by a newer Wearline. Upgrade this one.")) from error
         except DatabaseError as error:
-            raise InputError(f"The state database cannot be opened: {error.orig}.") from error
+            raise InputError(_("The state database cannot be opened: {orig}.", orig=error.orig)) from error
 
     @contextmanager
     def _migrating(self) -> Iterator[Connection]:
@@ -172,10 +175,10 @@ def _translated() -> Iterator[None]:
     try:
         yield
     except OperationalError as error:
-        raise Unavailable(f"The state database cannot be used just now: {error.orig}") from error
+        raise Unavailable(_("The state database cannot be used just now: {orig}", orig=error.orig)) from error
     except DataError as error:
         raise InputError(
-            "A text holds a character, or a number has a size, that cannot be stored. Change it."
+            _("A text holds a character, or a number has a size, that cannot be stored. Change it.")
         ) from error
 
 

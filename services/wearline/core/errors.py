@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from wearline.core.texts import _
+
 
 class InputError(Exception):
     """Bad input. The message says where it is and what to do."""
@@ -35,9 +37,9 @@ def explain(problems: Iterable[Mapping[str, Any]]) -> str:
     for problem in problems:
         place = ".".join(str(step + 1 if isinstance(step, int) else step) for step in problem["loc"])
         if problem["type"] == "missing":
-            what = "is missing; add it"
+            what = _("is missing; add it")
         elif problem["type"] == "extra_forbidden":
-            what = "is not a known setting; check its spelling"
+            what = _("is not a known setting; check its spelling")
         else:
             what = problem["msg"].removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
         sentences.append(f"{place}: {what}." if place else f"{what}.")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from wearline.core.calls import analysis, suggestion
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 
 _INSTALLED = Path(__file__).parents[1] / "examples"
 FOLDER = _INSTALLED if _INSTALLED.is_dir() else Path(__file__).parents[3] / "examples"
@@ -27,7 +28,9 @@ def example(name: str | None = None) -> Path:
     wanted = name.removeprefix("examples/")
     found = [path for listed, path in files.items() if wanted in (listed, path.name, path.stem)]
     if wanted not in files and len(found) != 1:
-        raise InputError(f"There is no example called {name!r}. {suggestion(wanted, files)}")
+        raise InputError(
+            _("There is no example called {name!r}. {wanted}", name=name, wanted=suggestion(wanted, files))
+        )
     return files.get(wanted) or found[0]
 
 
@@ -46,5 +49,5 @@ def copy_examples(folder: Path) -> tuple[int, int]:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(files[name].read_bytes())
     except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from error
+        raise InputError(_("Cannot write to {folder}: {strerror}.", folder=folder, strerror=error.strerror)) from error
     return len(missing), len(files) - len(missing)

@@ -7,6 +7,8 @@ from zoneinfo import available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from wearline.core.texts import _
+
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w-]+(\.[\w-]+)*", re.ASCII)
 
 
@@ -21,19 +23,19 @@ def is_email_address(text: str) -> bool:
 
 def _one_line(text: str) -> str:
     if not text.isprintable():
-        raise ValueError("must not hold a line break or another control character")
+        raise ValueError(_("must not hold a line break or another control character"))
     return text
 
 
 def _known_zone(name: str) -> str:
     if name not in time_zones():
-        raise ValueError("is not a known time zone; write it like Europe/Berlin")
+        raise ValueError(_("is not a known time zone; write it like Europe/Berlin"))
     return name
 
 
 def _address(text: str) -> str:
     if not is_email_address(text.strip()):
-        raise ValueError("is not an e-mail address; write it like name@example.com")
+        raise ValueError(_("is not an e-mail address; write it like name@example.com"))
     return text.strip().lower()
 
 

@@ -1,6 +1,9 @@
 """The words for codes that people see. A code, such as a severity, is the same in every language; its word is not."""
 
-from wearline.core.texts import _
+from wearline.core.texts import _, pgettext
+
+# The names that a kind's files give to parts, trades and spares are codes too. The catalogue has them in this context.
+KIND_CONTEXT = "part, trade or spare"
 
 _TERMS = {
     # Roles and accounts
@@ -61,6 +64,10 @@ _TERMS = {
     "value": _("value"),
     "unit": _("unit"),
     "quality": _("quality"),
+    "element": _("element"),
+    "test": _("test"),
+    "count": _("count"),
+    "tap changer": _("tap changer"),
     # Ways to read a table
     "column": _("column"),
     "date_order": _("date order"),
@@ -101,7 +108,7 @@ def term(code: str) -> str:
     >>> term("rather_high"), term("Pump_7")
     ('rather high', 'Pump_7')
     """
-    return _TERMS.get(code, code)
+    return _TERMS.get(code) or pgettext(KIND_CONTEXT, code)
 
 
 def label(code: str) -> str:

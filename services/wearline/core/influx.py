@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from wearline.core.errors import InputError, Unavailable
+from wearline.core.texts import _
 
 _TAG_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ ", "\n": r"\ ", "\r": r"\ ", "\\": "/"})
 
@@ -15,8 +16,15 @@ class Refused(Unavailable):
     """InfluxDB answered, and would not take the request."""
 
     def __init__(self, status: int, message: str) -> None:
-        advice = " Free some space, then restart InfluxDB." if "no space left" in message else ""
-        super().__init__(f"InfluxDB refused the request ({status}): {message}{advice}")
+        advice = " " + _("Free some space, then restart InfluxDB.") if "no space left" in message else ""
+        super().__init__(
+            _(
+                "InfluxDB refused the request ({status}): {message}{advice}",
+                status=status,
+                message=message,
+                advice=advice,
+            )
+        )
         self.status = status
         self.message = message
         # It kept some points, and will never take the rest: past retention, or beyond a limit on series.
@@ -34,8 +42,10 @@ class Influx:
 
         if not url.startswith(("http://", "https://")) or "@" in url:
             raise InputError(
-                "InfluxDB's address must look like http://HOST:PORT. Put a token, or USER:PASSWORD, "
-                "in WEARLINE_INFLUX_TOKEN."
+                _(
+                    "InfluxDB's address must look like http://HOST:PORT. Put a token, or USER:PASSWORD, in "
+                    "WEARLINE_INFLUX_TOKEN."
+                )
             )
         self.url = url.rstrip("/")
         self.database = database
@@ -49,14 +59,22 @@ class Influx:
         version = self._major_version()
         if version is not None and version >= 3:
             raise InputError(
-                f"{self.url} is InfluxDB {version}, which Wearline cannot use: it can neither delete readings nor "
-                "query years of them. Use InfluxDB 2.x or 1.x, or leave out --influx to keep readings in SQLite."
+                _(
+                    "{url} is InfluxDB {version}, which Wearline cannot use: it can neither delete readings nor "
+                    "query years of them. Use InfluxDB 2.x or 1.x, or leave out --influx to keep readings in SQLite.",
+                    url=self.url,
+                    version=version,
+                )
             )
         is_there = self.database in self.databases()
         if version == 2 and not is_there:
             raise InputError(
-                f"InfluxDB at {self.url} has no bucket {self.database!r} that this token may use. Make the bucket "
-                f"(influx bucket create --name {self.database}), and give the token the right to read and write it."
+                _(
+                    "InfluxDB at {url} has no bucket {database!r} that this token may use. Make the bucket (influx "
+                    "bucket create --name {database}), and give the token the right to read and write it.",
+                    url=self.url,
+                    database=self.database,
+                )
             )
         return is_there
 
@@ -116,11 +134,15 @@ class Influx:
             return bytes(response.data)
         except (ApiException, SSLError) as error:
             if isinstance(error, SSLError) or not error.status:
-                raise Unavailable(f"InfluxDB at {self.url} has no certificate that we trust. Set influx_ca.") from error
+                raise Unavailable(
+                    _("InfluxDB at {url} has no certificate that we trust. Set influx_ca.", url=self.url)
+                ) from error
             body = error.body.decode(errors="replace") if isinstance(error.body, bytes) else error.body
             raise Refused(error.status, _reason(str(body or error.reason))[:300]) from error
         except (HTTPError, OSError) as error:
-            raise Unavailable(f"InfluxDB at {self.url} does not answer. Check that it is running.") from error
+            raise Unavailable(
+                _("InfluxDB at {url} does not answer. Check that it is running.", url=self.url)
+            ) from error
 
 
 def _reason(body: str) -> str:

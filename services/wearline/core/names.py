@@ -7,6 +7,8 @@ from urllib.parse import quote
 
 from pydantic import AfterValidator
 
+from wearline.core.texts import _, plural
+
 LONGEST = 100
 
 
@@ -16,20 +18,20 @@ def tag_problem(tag: object) -> str | None:
     Tags go into addresses and into InfluxDB's line protocol.
     """
     if not isinstance(tag, str) or not tag:
-        return "must be some text"
+        return _("must be some text")
     if len(tag) > LONGEST:
-        return f"must be at most {LONGEST} characters long"
+        return plural("must be at most {n} characters long", LONGEST)
     if not tag.isprintable() or "\\" in tag:
-        return "must not hold a backslash, a line break or another control character"
+        return _("must not hold a backslash, a line break or another control character")
     if tag != tag.strip() or not tag.strip("./"):
-        return "must not begin or end with a space, or be only dots and slashes"
+        return _("must not begin or end with a space, or be only dots and slashes")
     return None
 
 
 def name_problem(name: object) -> str | None:
     """Why this cannot be the name of a parameter, a kind or the like, or None. A name is a tag without a slash."""
     if isinstance(name, str) and "/" in name:
-        return "must not hold a slash"
+        return _("must not hold a slash")
     return tag_problem(name)
 
 
@@ -44,7 +46,7 @@ def series_problem(name: object) -> str | None:
 def _checked_by(problem_of: Callable[[object], str | None]) -> AfterValidator:
     def check(name: str) -> str:
         if problem := problem_of(name):
-            raise ValueError(f"a name {problem}")
+            raise ValueError(_("a name {problem}", problem=problem))
         return name
 
     return AfterValidator(check)

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from wearline.core.fields import COMMAS
 from wearline.core.names import Name, SeriesName
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 
 Level = Literal["normal", "warning", "limit"]
@@ -38,9 +39,9 @@ class Parameter(Strict):
     def _levels_are_in_order(self) -> Self:
         levels = [level for level in (self.nominal, self.warning, self.limit) if level is not None]
         if levels != sorted(set(levels), reverse=self.falls):
-            raise ValueError("nominal, warning and limit must differ, and lie in that order, rising or falling")
+            raise ValueError(_("nominal, warning and limit must differ, and lie in that order, rising or falling"))
         if self.plausible and self.plausible[0] >= self.plausible[1]:
-            raise ValueError("plausible takes the lowest value and then the highest, such as [0, 50]")
+            raise ValueError(_("plausible takes the lowest value and then the highest, such as [0, 50]"))
         return self
 
     @property
@@ -139,7 +140,7 @@ class Kind(Strict):
     def _rules_fit_their_parameters(self) -> Self:
         for rule in self.levels:
             if rule.parameter not in self.parameters:
-                raise ValueError(f"levels: there is no parameter {rule.parameter!r}")
+                raise ValueError(_("levels: there is no parameter {parameter!r}", parameter=rule.parameter))
             rule.applied_to(self.parameters[rule.parameter])
         return self
 

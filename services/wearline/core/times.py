@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 
 Clock = Callable[[], datetime]
 
@@ -31,9 +32,11 @@ def parse_moment(text: str, flag: str) -> datetime:
     try:
         moment = datetime.fromisoformat(text)
     except ValueError as error:
-        raise InputError(f"{flag}: {text!r} is not a time. Write it like 2026-03-01 or 2026-03-01T08:00Z.") from error
+        raise InputError(
+            _("{flag}: {text!r} is not a time. Write it like 2026-03-01 or 2026-03-01T08:00Z.", flag=flag, text=text)
+        ) from error
     if not 1900 <= moment.year <= 2200:
-        raise InputError(f"{flag}: the year must lie between 1900 and 2200.")
+        raise InputError(_("{flag}: the year must lie between 1900 and 2200.", flag=flag))
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 

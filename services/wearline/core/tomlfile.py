@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from wearline.core.errors import InputError, explain
+from wearline.core.texts import _
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -28,11 +29,15 @@ class Strict(BaseModel):
 
 
 def load(path: Path, model: type[Model]) -> Model:
+    return check(read(path), model, str(path))
+
+
+def read(path: Path) -> dict[str, Any]:
     try:
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-    return check(parse(content, str(path)), model, str(path))
+        raise InputError(_("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror)) from error
+    return parse(content, str(path))
 
 
 def parse(content: bytes, where: str) -> dict[str, Any]:
@@ -42,19 +47,27 @@ def parse(content: bytes, where: str) -> dict[str, Any]:
         parsed = None if _LONG_KEY.search(text) else tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{where}, line {line}: this is not UTF-8 text. Save the file as UTF-8.") from error
+        raise InputError(
+            _("{where}, line {line}: this is not UTF-8 text. Save the file as UTF-8.", where=where, line=line)
+        ) from error
     except ValueError as error:  # bad syntax, or a number with thousands of digits
-        raise InputError(f"{where} is not valid TOML: {error}.") from error
+        raise InputError(_("{where} is not valid TOML: {error}.", where=where, error=error)) from error
     except RecursionError:
         parsed = None
     if parsed is None or _is_too_deep(parsed):
-        raise InputError(f"{where} has lists or tables nested more than {_DEEPEST} deep. Check its brackets and keys.")
+        raise InputError(
+            _(
+                "{where} has lists or tables nested more than {deepest} deep. Check its brackets and keys.",
+                where=where,
+                deepest=_DEEPEST,
+            )
+        )
     return parsed
 
 
 def _is_too_deep(parsed: dict[str, Any]) -> bool:
     level: list[Any] = [parsed]
-    for _ in range(_DEEPEST + 1):
+    for _unused in range(_DEEPEST + 1):
         inside = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
         level = [item for item in inside if isinstance(item, dict | list)]
     return bool(level)

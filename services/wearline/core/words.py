@@ -3,11 +3,12 @@
 import datetime as dt
 import math
 import re
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import cache
 
 from wearline.core.caller import current_caller
-from wearline.core.texts import _, fill, ngettext, pgettext
+from wearline.core.texts import _, fill, ngettext, pgettext, plural
 from wearline.core.times import day_of
 
 MONTHS = (
@@ -48,6 +49,15 @@ def quantity(value: float | None, unit: str) -> str:
 
 def count(amount: int, thing: str) -> str:
     return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
+
+
+def some_of(names: Sequence[str], most: int) -> str:
+    """
+    >>> some_of(["A", "B", "C"], 3), some_of(["A", "B", "C"], 2)
+    ('A, B, C', 'A, B and 1 more')
+    """
+    listed = ", ".join(names[:most])
+    return plural("{names} and {n} more", len(names) - most, names=listed) if len(names) > most else listed
 
 
 def duration(days: float) -> str:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from fastapi import APIRouter
 
 from wearline.core.backend import Backend
+from wearline.core.texts import _
 from wearline.fault_search import searches
 from wearline.fault_search.fault_file import FaultFile
 from wearline.fault_search.knowledge import fault_file, learnt_model, recorded_failures
@@ -90,7 +91,11 @@ def _details(backend: Backend, number: int) -> SearchDetails:
     now = searches.standing(backend, number)
     details = dict(SearchSummary.model_validate(now.search)) | asdict(now.guidance) | {"hints": now.search.hints}
     if now.search.finished:
-        details |= {"state": "finished", "summary": f"Found: {searches.found_labels(now.search)}.", "next": None}
+        details |= {
+            "state": "finished",
+            "summary": _("Found: {search}.", search=searches.found_labels(now.search)),
+            "next": None,
+        }
     elif following := now.guidance.next:
         details["next"] |= now.faults.tests[following.test].model_dump(include={"label", "instruction", "safety"})
     return SearchDetails(**details, cost_unit=now.faults.cost_unit)

@@ -7,13 +7,15 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from wearline.core.glossary import term
 from wearline.core.names import Name
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline_models.search.model import Check, FaultModel
 
 NO_FAULT = "no_fault"
 OTHER = "something_else"  # what a search ends in when the fault is not in the model
-_RESERVED = {NO_FAULT: "No fault", OTHER: "Something else"}
+_RESERVED = {NO_FAULT: _("No fault"), OTHER: _("Something else")}
 MOST = 1000  # elements, and tests
 
 Cost = Annotated[float, Field(ge=0, le=1e12)]
@@ -33,7 +35,7 @@ class Element(Strict):
     @model_validator(mode="after")
     def _has_one_chance(self) -> Self:
         if (self.failure_probability is None) == (self.failure_rate is None):
-            raise ValueError("give either failure_probability or failure_rate")
+            raise ValueError(_("give either failure_probability or failure_rate"))
         return self
 
 
@@ -66,7 +68,7 @@ class FaultTest(Strict):
     @model_validator(mode="after")
     def _says_what_it_covers(self) -> Self:
         if not {"covers", "measures"} & self.model_fields_set:
-            raise ValueError("say what this test covers, or which element's output it measures")
+            raise ValueError(_("say what this test covers, or which element's output it measures"))
         return self
 
 
@@ -87,7 +89,7 @@ class FaultFile(Strict):
     def _is_consistent(self) -> Self:
         for name, element in self.elements.items():
             if name in _RESERVED:
-                raise ValueError(f"elements.{name}: Wearline uses this name itself. Choose another")
+                raise ValueError(_("elements.{name}: Wearline uses this name itself. Choose another", name=name))
             _check_names(f"elements.{name}.feeds", element.feeds, self.elements, "element")
         for name, test in self.tests.items():
             _check_names(f"tests.{name}.covers", test.covers, self.elements, "element")
@@ -97,12 +99,17 @@ class FaultFile(Strict):
         needs_odds = len(rated) < len(self.elements) or (self.no_fault and not self.no_fault_probability)
         if rated and needs_odds and not self.period:
             raise ValueError(
-                f"elements.{rated[0]}.failure_rate: beside a probability or no_fault, a rate needs a period. "
-                "Add `period`, the time since all was known to work, in the rate's unit"
+                _(
+                    "elements.{rated}.failure_rate: beside a probability or no_fault, a rate needs a period. Add "
+                    "`period`, the time since all was known to work, in the rate's unit",
+                    rated=rated[0],
+                )
             )
         odds = self.odds()
         if min(odds.values()) < 1e-15 * max(*odds.values(), float(self.no_fault)) or min(odds.values()) < 1e-100:
-            raise ValueError(f"elements.{min(odds, key=odds.__getitem__)}: its chance is too small to count; raise it")
+            raise ValueError(
+                _("elements.{odds}: its chance is too small to count; raise it", odds=min(odds, key=odds.__getitem__))
+            )
         return self
 
     def odds(self) -> dict[str, float]:
@@ -144,9 +151,13 @@ class FaultFile(Strict):
 
 def unknown(name: str, known: Collection[str], what: str) -> str:
     """What to tell someone who has named something that is not there."""
-    close = get_close_matches(name, list(known), 1)
-    advice = f"Write {close[0]!r} if you mean that" if close else f"The {what}s are: {', '.join(list(known)[:30])}"
-    return f"there is no {what} {name!r}. {advice if known else 'Add it first'}"
+    if close := get_close_matches(name, list(known), 1):
+        advice = _("Write {close!r} if you mean that", close=close[0])
+    elif known:
+        advice = _("The {what}s are: {names}", what=term(what), names=", ".join(list(known)[:30]))
+    else:
+        advice = _("Add it first")
+    return _("there is no {what} {name!r}. {advice}", what=term(what), name=name, advice=advice)
 
 
 def _check_names(place: str, names: Iterable[str], known: Collection[str], what: str) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from wearline.core import tomlfile
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.fault_search.fault_file import Element, FaultFile, FaultTest
 from wearline.tabular.table import Table
 
@@ -41,10 +42,10 @@ def read_fault_table(table: Table) -> FaultFile:
     test_defaults = {}
     if not {"failure_probability", "failure_rate"} & set(element_settings.values()):
         element_defaults["failure_rate"] = 1
-        notes.append("The table gives no probability or rate, so all elements count as equally likely.")
+        notes.append(_("The table gives no probability or rate, so all elements count as equally likely."))
     if "cost" not in test_settings.values():
         test_defaults["cost"] = 1
-        notes.append("The table gives no cost, so each test costs 1.")
+        notes.append(_("The table gives no cost, so each test costs 1."))
     for element, name in elements.items():
         cells = {setting: cell(element, place) for place, setting in element_settings.items()}
         content["elements"][name] = _entry(table, Element, name, cells, element_defaults)
@@ -77,17 +78,28 @@ def _heading(name: str) -> str:
 def _check_headings(table: Table, rows: dict[int, str], columns: dict[int, str]) -> None:
     for row, name in rows.items():
         if not name or name in list(rows.values())[:row]:
-            raise table.error(row, f"{name!r} is here twice. Rename one." if name else "name this row in column 1.")
+            raise table.error(
+                row, _("{name!r} is here twice. Rename one.", name=name) if name else _("name this row in column 1.")
+            )
     for column, name in columns.items():
         if not name or name in table.headers[1:column]:
-            raise InputError(f"{table.source}, column {column + 1}: give this column a name of its own.")
+            raise InputError(
+                _(
+                    "{source}, column {column}: give this column a name of its own.",
+                    source=table.source,
+                    column=column + 1,
+                )
+            )
 
 
 def _is_marked(table: Table, row: int, column: int) -> bool:
     mark = table.rows[row][column]
     if mark.casefold() not in _COVERED | _NOT_COVERED:
-        problem = f"{mark!r} under {table.headers[column]!r} is not a mark."
-        raise table.error(row, f"{problem} Write + or x where the test covers the element, or leave the cell empty.")
+        problem = _("{mark!r} under {column!r} is not a mark.", mark=mark, column=table.headers[column])
+        raise table.error(
+            row,
+            _("{problem} Write + or x where the test covers the element, or leave the cell empty.", problem=problem),
+        )
     return mark.casefold() in _COVERED
 
 
@@ -102,11 +114,18 @@ def _entry(
         if setting in _TEXTS:
             settings[setting] = text
             continue
-        place = f"{table.source}, line {table.lines[row]}"
+        place = _("{source}, line {row}", source=table.source, row=table.lines[row])
         if text:
             number = table.number(text.removesuffix("%").strip())
             if number is None:
-                raise table.error(row, f"{text!r} under {table.headers[column]!r} is not a number. Correct it.")
+                raise table.error(
+                    row,
+                    _(
+                        "{text!r} under {column!r} is not a number. Correct it.",
+                        text=text,
+                        column=table.headers[column],
+                    ),
+                )
             in_percent = "%" in text + table.headers[column] + table.units[column] + table.rows[row][0]
             settings[setting] = number / 100 if in_percent and setting == "failure_probability" else number
     return tomlfile.check(settings, shape, f"{place}, {name}")

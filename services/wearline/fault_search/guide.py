@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from wearline.core import words
+from wearline.core.texts import _, either, ngettext
 from wearline.fault_search.fault_file import NO_FAULT, FaultFile
 from wearline.fault_search.report import SERVER_BUDGET_S, labels, percent, solve_within
 from wearline.fault_search.schemas import Result
@@ -71,7 +72,7 @@ def guide(faults: FaultFile, model: FaultModel, steps: Sequence[Step], answers: 
     setups = [name for name in faults.tests[test].setups if name in tests[test].setups]
     why = _why(faults, solution, covered, [name for name in chances if name not in covered], failing, answers.get(test))
     following = NextTest(test, rest.price(test), setups, failing, why, answers.get(test))
-    summary = f"{words.count(len(chances), 'suspect')} remain."
+    summary = ngettext("{n:,} suspect remain.", "{n:,} suspects remain.", len(chances))
     return Guidance("testing", summary, cost, chances, following, solution.expected_cost, solution.optimal)
 
 
@@ -100,35 +101,54 @@ def _why(
     faults: FaultFile, solution: Solution, covered: list[str], others: list[str], failing: float, answer: Step | None
 ) -> str:
     def side(names: list[str]) -> str:
-        return _quoted(faults, names, " or ") if len(names) <= 2 else words.count(len(names), "suspect")
+        if len(names) <= 2:
+            return either(_quoted(faults, names))
+        return ngettext("{n:,} suspect", "{n:,} suspects", len(names))
 
     total = words.quantity(solution.expected_cost, faults.cost_unit)
     if answer:
         left = side(covered if answer.result == "fail" else others)
-        return f"A fresh reading answers it, so it costs nothing. Its result leaves {left}."
+        return _("A fresh reading answers it, so it costs nothing. Its result leaves {left}.", left=left)
     if solution.optimal:
-        reason = f"No other order finds the fault for less: {total} on average from here."
+        reason = _("No other order finds the fault for less: {total} on average from here.", total=total)
     else:
-        reason = f"It starts the cheapest order found: {total} on average, within {percent(solution.gap)} of the best."
-    return f"A fail ({percent(failing)} likely) leaves {side(covered)}. A pass leaves {side(others)}. {reason}"
+        reason = _(
+            "It starts the cheapest order found: {total} on average, within {gap} of the best.",
+            total=total,
+            gap=percent(solution.gap),
+        )
+    return _(
+        "A fail ({failing} likely) leaves {covered}. A pass leaves {others}. {reason}",
+        failing=percent(failing),
+        covered=side(covered),
+        others=side(others),
+        reason=reason,
+    )
 
 
 def _conclusion(faults: FaultFile, model: FaultModel, suspects: list[str], steps: Sequence[Step]) -> str:
     if len(suspects) > 1:
         passed_over = replace(model.among(suspects), tests={s.test: model.tests[s.test] for s in steps})
         helpful = [faults.test_label(test) for test in passed_over.tests if _splits(passed_over, test)]
-        advice = f"A test that you passed over would help: {'; '.join(helpful)}." if helpful else "Inspect each."
-        return f"No test that is left tells these apart: {labels(faults, suspects)}. {advice}"
+        if helpful:
+            advice = _("A test that you passed over would help: {helpful}.", helpful="; ".join(helpful))
+        else:
+            advice = _("Inspect each.")
+        return _(
+            "No test that is left tells these apart: {faults}. {advice}", faults=labels(faults, suspects), advice=advice
+        )
     if suspects == [NO_FAULT]:
-        return "No fault found: the tests have cleared every element of the model."
+        return _("No fault found: the tests have cleared every element of the model.")
     if any(step.result == "fail" for step in steps):
-        return f"The results point at: {labels(faults, suspects)}. Confirm it before you repair."
-    return f"Only this is left: {labels(faults, suspects)}. No test has failed, so confirm it before you repair."
+        return _("The results point at: {faults}. Confirm it before you repair.", faults=labels(faults, suspects))
+    return _(
+        "Only this is left: {faults}. No test has failed, so confirm it before you repair.",
+        faults=labels(faults, suspects),
+    )
 
 
-def _quoted(faults: FaultFile, elements: Sequence[str], between: str) -> str:
-    """A label may have an "or" or a comma of its own."""
-    return between.join(f"“{faults.element_label(name)}”" for name in elements)
+def _quoted(faults: FaultFile, elements: Sequence[str]) -> list[str]:
+    return [_("“{name}”", name=faults.element_label(name)) for name in elements]
 
 
 def _splits(model: FaultModel, test: str) -> bool:
@@ -138,10 +158,17 @@ def _splits(model: FaultModel, test: str) -> bool:
 def _contradiction(faults: FaultFile, model: FaultModel, results: evidence.Results, cost: float) -> Guidance:
     doubtful = evidence.doubtful_results(model, results)
     pairs = evidence.double_faults(model, results)[:3]
-    said = ["These results contradict a single fault."]
+    said = [_("These results contradict a single fault.")]
     if doubtful:
-        said.append(f"One of these may be wrong, so do it again: {'; '.join(map(faults.test_label, doubtful))}.")
+        said.append(
+            _(
+                "One of these may be wrong, so do it again: {test_label}.",
+                test_label="; ".join(map(faults.test_label, doubtful)),
+            )
+        )
     if pairs:
-        said.append(f"Two faults would explain them: {'; or '.join(_quoted(faults, p, ' with ') for p in pairs)}.")
-    said.append("The fault may also come and go, or lie outside the model.")
+        quoted = (_quoted(faults, pair) for pair in pairs)
+        together = [_("{one} with {other}", one=one, other=other) for one, other in quoted]
+        said.append(_("Two faults would explain them: {pairs}.", pairs=_("; or ").join(together)))
+    said.append(_("The fault may also come and go, or lie outside the model."))
     return Guidance("contradiction", " ".join(said), cost, doubtful_tests=doubtful, double_faults=pairs)

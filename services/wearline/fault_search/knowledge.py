@@ -9,9 +9,10 @@ from sqlalchemy.orm import Session
 
 from wearline.alerts import Alert
 from wearline.assets import Asset, repairs_of
-from wearline.core import tomlfile, words
+from wearline.core import words
 from wearline.core.errors import NotFound
-from wearline.core.kinds import Kinds
+from wearline.core.kinds import Kinds, load_kind_file
+from wearline.core.texts import _, plural
 from wearline.core.times import from_micros
 from wearline.diagnosis import open_findings
 from wearline.fault_search.fault_file import NO_FAULT, AnsweringReading, FaultFile
@@ -39,8 +40,10 @@ def fault_file(kinds: Kinds, kind: str) -> FaultFile:
     kinds[kind]  # says which kinds there are, if this is none
     path = kinds.file(kind, "faults.toml")
     if path is None:
-        raise NotFound(f"The kind {kind!r} has no fault model. Write one in DATA/kinds/{kind}/faults.toml.")
-    return tomlfile.load(path, FaultFile)
+        raise NotFound(
+            _("The kind {kind!r} has no fault model. Write one in DATA/kinds/{kind}/faults.toml.", kind=kind)
+        )
+    return load_kind_file(path, FaultFile)
 
 
 def recorded_failures(session: Session, kind: str, faults: FaultFile) -> Counter[str]:
@@ -101,33 +104,41 @@ def _signs(
     for finding in open_findings(session, asset.id):
         factor = _BY_CONFIDENCE["low" if finding.severity == "info" else finding.confidence]
         for name in (finding.method, f"{finding.method}.{finding.code}"):
-            yield ("finding", name), Hint(factor, f"Finding: {finding.title}")
+            yield ("finding", name), Hint(factor, _("Finding: {title}", title=finding.title))
     latest = _latest_readings(session, asset)
     for name, (time, value) in latest.items():
         level = asset.parameters[name].level_of(value)
         if level in _BY_LEVEL and now - time <= timedelta(days=_NEAR_DAYS):
-            past = "its limit" if level == "limit" else "its warning level"
+            reading = _describe_reading(asset, name, time, value)
             yield (
                 ("parameter", name),
-                Hint(_BY_LEVEL[level], f"{_describe_reading(asset, name, time, value)}, past {past}"),
+                Hint(
+                    _BY_LEVEL[level],
+                    _("{reading}, past its limit", reading=reading)
+                    if level == "limit"
+                    else _("{reading}, past its warning level", reading=reading),
+                ),
             )
     for name, forecast in forecasts_of(session, asset.id).items():
         chance = 1 - float(forecast.days_left(now).survival(_NEAR_DAYS))
         if name in latest and chance >= 0.02:
-            reason = (
-                f"Forecast: {asset.label(name)} is {percent(chance)} likely to reach its limit in {_NEAR_DAYS} days"
+            reason = plural(
+                "Forecast: {label} is {chance} likely to reach its limit in {n} days",
+                _NEAR_DAYS,
+                label=asset.label(name),
+                chance=percent(chance),
             )
             yield ("parameter", name), Hint(1 + (_BY_LEVEL["limit"] - 1) * chance, reason)
     # An alert about silence says nothing of the machine.
     if alert and alert.parameter and alert.type in ("level", "rate", "life"):
-        yield ("parameter", alert.parameter), Hint(_BY_ALERT, f"Alert: {alert.title}")
+        yield ("parameter", alert.parameter), Hint(_BY_ALERT, _("Alert: {title}", title=alert.title))
 
 
 def _latest_readings(session: Session, asset: Asset) -> dict[str, tuple[datetime, float]]:
     """A reading from before a repair is of a part that is no longer there."""
     repairs = repairs_of(session, asset.id)
     latest = {}
-    for _, name, micros, value in latest_believed(session, [asset.id]):
+    for _unused, name, micros, value in latest_believed(session, [asset.id]):
         time = from_micros(micros)
         if name in asset.parameters and not any(r.time > time and r.parameter in (None, name) for r in repairs):
             latest[name] = time, value
@@ -146,4 +157,9 @@ def _fails(asset: Asset, rule: AnsweringReading, value: float) -> bool | None:
 
 
 def _describe_reading(asset: Asset, name: str, time: datetime, value: float) -> str:
-    return f"{asset.label(name)} was {words.quantity(value, asset.parameters[name].unit)} on {words.date_time(time)}"
+    return _(
+        "{label} was {quantity} on {time}",
+        label=asset.label(name),
+        quantity=words.quantity(value, asset.parameters[name].unit),
+        time=words.date_time(time),
+    )

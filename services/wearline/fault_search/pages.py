@@ -7,6 +7,7 @@ from fastapi.responses import HTMLResponse
 
 from wearline.alerts import Alert
 from wearline.assets import get_asset
+from wearline.core.texts import _
 from wearline.fault_search import searches
 from wearline.fault_search.fault_table import read_fault_table
 from wearline.fault_search.knowledge import asset_model, fault_file, learnt_model, recorded_failures
@@ -16,7 +17,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(40, "Fault search", "/search")]
+MENU = [MenuEntry(40, _("Fault search"), "/search")]
 
 
 @router.get("/search")
@@ -76,7 +77,7 @@ def fault_model_page(request: Request, backend: Stores, _: Viewer, kind: str) ->
 
 
 @router.get("/search/print")
-def print_page(backend: Stores, _: Viewer, asset: str = "", kind: str = "") -> Response:
+def print_page(backend: Stores, _unused: Viewer, asset: str = "", kind: str = "") -> Response:
     """For one asset as monitoring sees it now, or for any machine of a kind."""
     with backend.state.read() as session:
         machine = get_asset(session, backend.kinds, asset) if asset else None
@@ -85,7 +86,7 @@ def print_page(backend: Stores, _: Viewer, asset: str = "", kind: str = "") -> R
             model = asset_model(session, machine, faults, backend.clock())[0]
         else:
             model = learnt_model(faults, recorded_failures(session, kind, faults))
-    title = ": ".join(filter(None, [asset, faults.title or "Fault search"]))
+    title = ": ".join(filter(None, [asset, faults.title or _("Fault search")]))
     return HTMLResponse(printable(faults, model, solve_within(model, SERVER_BUDGET_S), title))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from wearline.core import words
 from wearline.core.templates import new_environment
+from wearline.core.texts import _
 from wearline.fault_search.fault_file import NO_FAULT, FaultFile
 from wearline.fault_search.schemas import Baseline, IdleTest, SolvedModel, TreeEnd, TreeStep
 from wearline_models.search.model import Branch, FaultModel, Leaf, Tree
@@ -13,9 +14,9 @@ from wearline_models.search.solver import Solution, solve
 
 SERVER_BUDGET_S = 2.0
 RULE_TITLES = {
-    "classroom": "Least cost ÷ probability of failing",
-    "one_at_a_time": "One element at a time",
-    "information_per_cost": "Most information for the cost",
+    "classroom": _("Least cost ÷ probability of failing"),
+    "one_at_a_time": _("One element at a time"),
+    "information_per_cost": _("Most information for the cost"),
 }
 
 
@@ -69,12 +70,21 @@ def describe(faults: FaultFile, model: FaultModel, solution: Solution) -> Solved
 
 
 def headline(faults: FaultFile, solution: Solution) -> str:
-    cost = f"Expected cost: {words.number(solution.expected_cost, 4)} {faults.cost_unit}".strip()
+    cost = _(
+        "Expected cost: {expected_cost} {cost_unit}",
+        expected_cost=words.number(solution.expected_cost, 4),
+        cost_unit=faults.cost_unit,
+    ).strip()
     if solution.optimal:
-        return f"{cost}. No order of tests costs less."
+        return _("{cost}. No order of tests costs less.", cost=cost)
     bound = f"{words.number(solution.lower_bound, 4)} {faults.cost_unit}".strip()
     gap = f"{100 * solution.gap:.1f} %"
-    return f"{cost}, the best found in the time allowed. No order costs less than {bound}: a gap of {gap}."
+    return _(
+        "{cost}, the best found in the time allowed. No order costs less than {bound}: a gap of {gap}.",
+        cost=cost,
+        bound=bound,
+        gap=gap,
+    )
 
 
 def comparison(solution: Solution) -> list[tuple[str, str, str]]:
@@ -85,12 +95,21 @@ def comparison(solution: Solution) -> list[tuple[str, str, str]]:
 
 def remarks(faults: FaultFile, model: FaultModel) -> list[str]:
     """What the model's author should know about it."""
-    said = [f"No test tells these apart: {labels(faults, group)}." for group in model.groups() if len(group) > 1]
+    said = [
+        _("No test tells these apart: {faults}.", faults=labels(faults, group))
+        for group in model.groups()
+        if len(group) > 1
+    ]
     if uncovered := [name for name in model.uncovered() if name != NO_FAULT]:
-        said.append(f"Covered by no test, so reached only by ruling out the rest: {labels(faults, uncovered)}.")
+        said.append(
+            _("Covered by no test, so reached only by ruling out the rest: {faults}.", faults=labels(faults, uncovered))
+        )
     for test, other in model.idle_tests().items():
-        why = f"{faults.test_label(other)} tells the same for no more" if other else "its result is always the same"
-        said.append(f"{faults.test_label(test)} adds nothing: {why}.")
+        if other:
+            why = _("{other} tells the same for no more", other=faults.test_label(other))
+        else:
+            why = _("its result is always the same")
+        said.append(_("{test} adds nothing: {why}.", test=faults.test_label(test), why=why))
     return said
 
 

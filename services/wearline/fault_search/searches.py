@@ -11,6 +11,7 @@ from wearline.assets import AssetRow, get_asset
 from wearline.core.backend import Backend
 from wearline.core.database import upsert
 from wearline.core.errors import InputError, NotFound
+from wearline.core.texts import _
 from wearline.fault_search.fault_file import NO_FAULT, OTHER, FaultFile, unknown
 from wearline.fault_search.guide import Guidance, Step, guide, with_step
 from wearline.fault_search.knowledge import asset_model, fault_file, fresh_answers
@@ -40,12 +41,12 @@ def open_search(session: Session, asset_id: str) -> Search | None:
 def alert_of(session: Session, asset_id: str, alert_id: int | None) -> Alert | None:
     alert = session.get(Alert, alert_id) if alert_id else None
     if alert_id and (alert is None or alert.asset_id != asset_id):
-        raise NotFound(f"{asset_id} has no alert number {alert_id}.")
+        raise NotFound(_("{asset_id} has no alert number {alert_id}.", asset_id=asset_id, alert_id=alert_id))
     return alert
 
 
 def found_labels(search: Search) -> str:
-    return " and ".join(map(FaultFile.model_validate(search.faults).element_label, search.found))
+    return _(" and ").join(map(FaultFile.model_validate(search.faults).element_label, search.found))
 
 
 def start(backend: Backend, asset_id: str, alert_id: int | None, by: str) -> int:
@@ -100,7 +101,7 @@ def record_step(backend: Backend, number: int, test: str, result: Result, *, fro
             asset = get_asset(session, backend.kinds, search.asset_id)
             answer = fresh_answers(session, asset, faults, backend.clock()).get(test)
             if answer is None or answer.result != result:
-                raise InputError("No fresh reading gives this result any more. Look at the search again.")
+                raise InputError(_("No fresh reading gives this result any more. Look at the search again."))
             step = answer
         search.steps = [asdict(kept) for kept in with_step(_steps(search), step)]
 
@@ -121,7 +122,7 @@ def finish(backend: Backend, number: int, found: Sequence[str], note: str, by: s
             if element not in known:
                 raise InputError(f"element: {unknown(element, known, 'element')}.")
         if NO_FAULT in found and len(found) > 1:
-            raise InputError("element: choose either no fault, or what had failed.")
+            raise InputError(_("element: choose either no fault, or what had failed."))
         search.open_for = None
         search.found = found
         search.note = note
@@ -129,7 +130,7 @@ def finish(backend: Backend, number: int, found: Sequence[str], note: str, by: s
         search.finished_by = by
         for element in [] if NO_FAULT in found else found:
             named = None if element == OTHER else element
-            said = note or f"Found by fault search {number}."
+            said = note or _("Found by fault search {number}.", number=number)
             record_failure(session, search.asset_id, search.started, element=named, note=said, by=by)
 
 
@@ -141,14 +142,14 @@ def abandon(backend: Backend, number: int) -> None:
 def _get(session: Session, number: int, *, lock: bool = False) -> Search:
     search = session.get(Search, number, with_for_update=lock or None)
     if search is None:
-        raise NotFound(f"There is no fault search number {number}.")
+        raise NotFound(_("There is no fault search number {number}.", number=number))
     return search
 
 
 def _to_change(session: Session, number: int) -> Search:
     search = _get(session, number, lock=True)
     if search.finished:
-        raise InputError(f"Fault search {number} is finished. Start a new one.")
+        raise InputError(_("Fault search {number} is finished. Start a new one.", number=number))
     return search
 
 

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Form, UploadFile
 
+from wearline.core.texts import _
 from wearline.imports import drafts, importing, journal, mappings, sites
 from wearline.imports.choices import Choices
 from wearline.imports.schemas import Acceptance, Draft, ImportDetails, ImportEntry, ImportReport, Mapping, Preview
@@ -29,7 +30,7 @@ FormChoices = Annotated[Choices, Depends(_choices)]
 
 
 def _name_of(file: UploadFile) -> str:
-    return "".join(filter(str.isprintable, file.filename or ""))[-200:] or "The file"
+    return "".join(filter(str.isprintable, file.filename or ""))[-200:] or _("The file")
 
 
 @router.post("/imports")

@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wearline.core import glossary
 from wearline.core.charts import style
 from wearline.core.charts.style import Figure
 from wearline.core.names import split_series
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.imports.plan import Plan, SeriesKey
 from wearline_models.arrays import Floats
@@ -33,18 +35,18 @@ def _chart(plan: Plan, keys: list[SeriesKey]) -> tuple[str, Figure]:
     meaning = plan.pieces[keys[0]][0].meaning
     label = meaning.settings.label if meaning.settings and meaning.settings.label else meaning.parameter
     unit = meaning.settings.unit if meaning.settings else meaning.unit
-    has_points = any(split_series(series)[0] for _, series in keys)
+    has_points = any(split_series(series)[0] for _unused, series in keys)
     by_point: dict[str, list[SeriesKey]] = defaultdict(list)
     for key in keys:
-        point = split_series(key[1])[0] or ("No point" if has_points else "In the file")
-        by_point[point if point in by_point or len(by_point) < _MOST_POINTS - 1 else "Other points"].append(key)
+        point = split_series(key[1])[0] or (_("No point") if has_points else _("In the file"))
+        by_point[point if point in by_point or len(by_point) < _MOST_POINTS - 1 else _("Other points")].append(key)
     traces = [
         _marks(point, {key: plan.series[key] for key in own}, {"color": colour, "size": 6, "opacity": 0.8})
         for (point, own), colour in zip(by_point.items(), _COLOURS, strict=False)
     ]
     if replaced := _replaced(plan, keys):
         traces.append(
-            _marks("Stored, to be replaced", replaced, {"color": style.RED, "size": 8, "symbol": "x-thin-open"})
+            _marks(_("Stored, to be replaced"), replaced, {"color": style.RED, "size": 8, "symbol": "x-thin-open"})
         )
     figure = style.figure(traces, y=unit, height=230, showlegend=len(traces) > 1, shapes=_levels(plan, keys))
     figure["layout"]["xaxis"]["type"] = "date"
@@ -93,5 +95,5 @@ def _levels(plan: Plan, keys: list[SeriesKey]) -> list[dict[str, Any]]:
     for name, colour in (("warning", style.AMBER), ("limit", style.RED)):
         levels = {getattr(one, name, None) for one in settings}
         if len(levels) == 1 and (level := levels.pop()) is not None:
-            shapes.append(style.level(level, f"{name.capitalize()} {level:g}", colour, label_below=True))
+            shapes.append(style.level(level, f"{glossary.label(name)} {level:g}", colour, label_below=True))
     return shapes

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from wearline.core import tomlfile
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline.tabular.options import ReadOptions, pairs
 
@@ -34,7 +35,13 @@ class Choices(Strict):
     @model_validator(mode="after")
     def _names_known_options(self) -> Self:
         if unknown := self.reading.keys() - READ_FIELDS:
-            raise ValueError(f"reading has no option {min(unknown)!r}; it has {', '.join(READ_FIELDS)}")
+            raise ValueError(
+                _(
+                    "reading has no option {unknown!r}; it has {read_fields}",
+                    unknown=min(unknown),
+                    read_fields=", ".join(READ_FIELDS),
+                )
+            )
         return self
 
     @classmethod
@@ -49,17 +56,17 @@ class Choices(Strict):
         use_mapping: bool = True,
     ) -> "Choices":
         if unknown not in (None, "keep", "ignore"):
-            raise InputError("--unknown is keep or ignore.")
+            raise InputError(_("--unknown is keep or ignore."))
         given = {
             "asset": asset or None,
             "columns": options.column_names,
-            "machines": pairs(machines or [], "--machine", "WRITTEN=TAG, such as m-3=M-003"),
+            "machines": pairs(machines or [], "--machine", _("WRITTEN=TAG, such as m-3=M-003")),
             "unknown": unknown,
             "fill_down": fill_down,
             "reading": {name: getattr(options, name) for name in READ_FIELDS if getattr(options, name)},
             "use_mapping": use_mapping,
         }
-        return tomlfile.check(given, cls, "The choices")
+        return tomlfile.check(given, cls, _("The choices"))
 
     @property
     def options(self) -> ReadOptions:

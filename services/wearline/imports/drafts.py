@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from wearline.core.backend import Backend
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.imports import importing, sites
 from wearline.imports.choices import Choices
 from wearline.imports.importing import Understood
@@ -81,5 +82,5 @@ def accept_draft(backend: Backend, draft_id: str, user: str, *, keep_mapping: bo
 def _own_draft(session: Session, draft_id: str, user: str, *, lock: bool = False) -> DraftRow:
     row = session.get(DraftRow, draft_id, with_for_update=lock or None) if draft_id.isalnum() else None
     if row is None or row.uploaded_by != user:
-        raise NotFound("This preview is gone: it was imported or dropped, or is over a day old. Look in Imports.")
+        raise NotFound(_("This preview is gone: it was imported or dropped, or is over a day old. Look in Imports."))
     return row

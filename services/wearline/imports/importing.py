@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import Forbidden, InputError
+from wearline.core.texts import _, ngettext
 from wearline.imports import journal, mappings, sites
 from wearline.imports.choices import Choices
 from wearline.imports.plan import Plan, plan_import
@@ -52,7 +53,9 @@ def understand(backend: Backend, path: Path, name: str, choices: Choices) -> Und
         result.lacks_times = isinstance(error, NoColumn)
         return result
     if kept := result.mapping:
-        result.plan.notes.insert(0, f"The mapping that was kept from {kept.file} on {words.date(kept.time)} is used.")
+        result.plan.notes.insert(
+            0, _("The mapping that was kept from {file} on {date} is used.", file=kept.file, date=words.date(kept.time))
+        )
     result.report = report_of(result.plan)
     result.columns = result.report.details
     result.question = refusal_of(result.plan, result.report)
@@ -74,12 +77,12 @@ def begin(
     by: str,
     *,
     keep_mapping: bool = False,
-    also: Callable[[Session], object] = lambda _: None,
+    also: Callable[[Session], object] = lambda _unused: None,
 ) -> ImportReport:
     """Notes the import, which `journal.finish` or the worker then stores. `also` runs in the same transaction."""
     plan, report = understood.ready()
     if keep_mapping and sites.is_limited():
-        raise Forbidden("A kept mapping is used on all sites, and your access is limited to some. Do not keep it.")
+        raise Forbidden(_("A kept mapping is used on all sites, and your access is limited to some. Do not keep it."))
     with sites.write(backend) as session:
         also(session)
         number = journal.note_import(session, backend, plan, report, by)
@@ -110,7 +113,13 @@ def details_of(row: ImportRow) -> ImportDetails:
 
 
 def undone_in_words(entry: ImportEntry) -> str:
-    said = f"Removed {words.count(entry.removed, 'reading')}, and brought back {words.count(entry.restored, 'value')}."
+    said = _(
+        "Removed {readings}, and brought back {values}.",
+        readings=ngettext("{n:,} reading", "{n:,} readings", entry.removed),
+        values=ngettext("{n:,} value", "{n:,} values", entry.restored),
+    )
     if stay := entry.readings - entry.removed - entry.restored:
-        said += f" Not touched: {stay:,} that were there before, or that were imported or changed again later."
+        said += " " + _(
+            "Not touched: {stay:,} that were there before, or that were imported or changed again later.", stay=stay
+        )
     return said

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
-from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError, NotFound, Unavailable
 from wearline.core.reading_store import Reading
+from wearline.core.texts import _, ngettext
 from wearline.imports import parts, sites
 from wearline.imports.derived import drop_derived
 from wearline.imports.plan import Plan
@@ -56,7 +56,7 @@ def note_undoing(backend: Backend, number: int, by: str) -> None:
     check_removal_works(backend)
     with backend.state.exclusive(_LOCK, _WAIT_S) as is_ours:
         if not is_ours:
-            raise Unavailable("Another import is taking very long. Try again when it is done.")
+            raise Unavailable(_("Another import is taking very long. Try again when it is done."))
         with sites.write(backend) as session:
             row = get_import(session, number)
             if row.state in ("storing", "stored"):
@@ -69,11 +69,11 @@ def note_undoing(backend: Backend, number: int, by: str) -> None:
 def get_import(session: Session, number: int) -> ImportRow:
     row = session.get(ImportRow, number)
     if row is None:
-        raise NotFound(f"There is no import {number}.")
+        raise NotFound(_("There is no import {number}.", number=number))
     return row
 
 
-def finish(backend: Backend, number: int, progress: Callable[[ImportRow], None] = lambda _: None) -> ImportRow:
+def finish(backend: Backend, number: int, progress: Callable[[ImportRow], None] = lambda _unused: None) -> ImportRow:
     """Works until this import is stored or undone. Imports before it are finished first."""
     while True:
         with backend.state.read() as session:
@@ -84,7 +84,13 @@ def finish(backend: Backend, number: int, progress: Callable[[ImportRow], None] 
         try:
             work_once(backend, _WAIT_S)
         except Unavailable as error:
-            raise Unavailable(f"{error} Import {number} is noted, and will be finished when that is mended.") from error
+            raise Unavailable(
+                _(
+                    "{error} Import {number} is noted, and will be finished when that is mended.",
+                    error=error,
+                    number=number,
+                )
+            ) from error
 
 
 def finish_if_quick(backend: Backend, number: int) -> ImportRow:
@@ -104,8 +110,15 @@ def finish_all(backend: Backend) -> None:
 
 def refuse_if_incomplete(row: ImportRow) -> None:
     if row.refused:
-        lost = f"{words.count(row.refused, 'reading')} of {row.file} could not be stored"
-        raise InputError(f"{lost}; the rest were, as import {row.id}. {row.problem}")
+        lost = ngettext(
+            "{n:,} reading of {file} could not be stored",
+            "{n:,} readings of {file} could not be stored",
+            row.refused,
+            file=row.file,
+        )
+        raise InputError(
+            _("{lost}; the rest were, as import {row}. {problem}", lost=lost, row=row.id, problem=row.problem)
+        )
 
 
 def work_once(backend: Backend, wait_s: float = 0) -> bool:

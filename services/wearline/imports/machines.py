@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from wearline.core.errors import InputError
 from wearline.core.names import tag_problem
+from wearline.core.texts import _
 from wearline.imports.choices import Choices
 from wearline.imports.plant import Plant
 from wearline.imports.schemas import Suggestion
@@ -36,13 +37,13 @@ def identify(
     for count, name in enumerate(named):
         machines[name] = _machine(name, plant, choices, are_serials=are_serials, suggests=count < _MOST_SUGGESTIONS)
     if not choices.asset:
-        return machines | {"": Machine(None, "The row names no machine. If it is the one above, add --fill-down.")}
+        return machines | {"": Machine(None, _("The row names no machine. If it is the one above, add --fill-down."))}
     wanted = _machine(choices.asset, plant, choices, are_serials=False, suggests=True)
     own = [name for name in named if _is_the_asset(name, machines[name], wanted, choices.asset)]
     # A file of one machine may call it anything, such as by its serial number, but not by another asset's tag.
     if len(named) == 1 and not are_tags and machines[named[0]].asset not in plant.assets:
         own = named if machines[named[0]].suggestion is None else own
-    other = Machine(None, "The row is for another asset.")
+    other = Machine(None, _("The row is for another asset."))
     return {name: wanted if name in own else other for name in named} | {"": wanted}
 
 
@@ -68,20 +69,33 @@ def _is_the_asset(name: str, machine: Machine, wanted: Machine, asset: str) -> b
 def _machine(name: str, plant: Plant, choices: Choices, *, are_serials: bool, suggests: bool) -> Machine:
     tag = choices.machines.get(name, name)
     if name in choices.machines and tag.casefold() == IGNORE:
-        return Machine(None, "You left this machine out.")
+        return Machine(None, _("You left this machine out."))
     if problem := tag_problem(tag):
-        raise InputError(f"The tag {tag[:100]!r} {problem}. Give it another with --machine.")
+        raise InputError(
+            _("The tag {tag!r} {problem}. Give it another with --machine.", tag=tag[:100], problem=problem)
+        )
     if name in choices.machines or name in plant.assets:
         return _if_allowed(Machine(tag), plant)
     by_serial = plant.by_serial.get(name.casefold())
     if by_serial and are_serials:
         return Machine(by_serial)
     if meant := plant.by_appearance.get(appearance(name)) or by_serial:
-        question = f"There is no asset {name!r}{_hidden_difference(name, meant)}. Is it {meant}?"
+        question = _(
+            "There is no asset {name!r}{difference}. Is it {meant}?",
+            name=name,
+            difference=_hidden_difference(name, meant),
+            meant=meant,
+        )
         suggestion = _suggestion(name, meant, question, held_back=True)
-        return Machine(None, "The row's machine is not in the register, but is very like one that is.", suggestion)
+        return Machine(None, _("The row's machine is not in the register, but is very like one that is."), suggestion)
     meant = nearest(name, plant.assets) if suggests else None
-    near = _suggestion(name, meant, f"There is no asset {name!r}. Is it {meant}?", held_back=False) if meant else None
+    near = (
+        _suggestion(
+            name, meant, _("There is no asset {name!r}. Is it {meant}?", name=name, meant=meant), held_back=False
+        )
+        if meant
+        else None
+    )
     return _if_allowed(Machine(name, "", near), plant)
 
 
@@ -90,7 +104,7 @@ def _if_allowed(machine: Machine, plant: Plant) -> Machine:
     if machine.asset in plant.assets or not is_limited():
         return machine
     held = machine.suggestion and machine.suggestion.model_copy(update={"held_back": True})
-    return Machine(None, "The row's machine is not in the register of your sites.", held)
+    return Machine(None, _("The row's machine is not in the register of your sites."), held)
 
 
 def _suggestion(name: str, meant: str, question: str, *, held_back: bool) -> Suggestion:
@@ -103,5 +117,7 @@ def _hidden_difference(name: str, meant: str) -> str:
     """Nobody can see that one М is Cyrillic and the other Latin."""
     for own, other in zip(name, meant, strict=False):
         if own.isalpha() and other.isalpha() and own.isascii() != other.isascii():
-            return f", whose {own} is {'Latin' if own.isascii() else 'Cyrillic'}"
+            return ", " + (
+                _("whose {own} is Latin", own=own) if own.isascii() else _("whose {own} is Cyrillic", own=own)
+            )
     return ""

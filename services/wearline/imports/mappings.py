@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError, NotFound
+from wearline.core.texts import _
 from wearline.imports.choices import Choices
 from wearline.imports.schemas import Mapping
 from wearline.imports.sources import written_headers
@@ -42,7 +43,7 @@ def keep_mapping(session: Session, table: Table, choices: Choices, by: str, now:
 def forget_mapping(session: Session, number: int) -> Mapping:
     row = session.get(MappingRow, number)
     if row is None:
-        raise NotFound(f"There is no mapping {number}.")
+        raise NotFound(_("There is no mapping {number}.", number=number))
     session.delete(row)
     return Mapping.model_validate(row)
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from wearline.core.names import series_name, series_problem, split_series
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.imports import tags
 from wearline.imports.choices import Choices
 from wearline.imports.plant import Plant
@@ -20,7 +21,7 @@ from wearline.tabular.units import is_unit
 from wearline.tabular.vocabulary import Match, Vocabulary
 
 CHOSEN = -1  # the rank of a name that the user gave
-NOT_KNOWN = "It is no known parameter."
+NOT_KNOWN = _("It is no known parameter.")
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class Interpreter:
 
     def _meaning(self, source: Source, vocabularies: Sequence[Vocabulary], at_point: bool) -> Meaning:
         if is_ignored(source):
-            return Meaning(left_out="You left it out.")
+            return Meaning(left_out=_("You left it out."))
         name = self.names[source].rest
         for vocabulary in vocabularies:
             if match := _match(source, name, vocabulary, at_point):
@@ -119,7 +120,12 @@ class Interpreter:
         if source.chosen:
             point, parameter = split_series(source.chosen)
             problem = series_problem(source.chosen)
-            refusal = problem and f"the name {source.chosen!r} for {source.written!r} {problem}."
+            refusal = problem and _(
+                "the name {chosen!r} for {written!r} {problem}.",
+                chosen=source.chosen,
+                written=source.written,
+                problem=problem,
+            )
             return Meaning(parameter, point, unit=unit, rank=CHOSEN, refusal=refusal, suggestion=suggestion)
         parameter = key(name_and_unit(name)[0])[:100]
         if reason := _no_reading(source, name, parameter):
@@ -174,17 +180,33 @@ def _known(source: Source, name: str, match: Match, vocabulary: Vocabulary) -> M
     scale = vocabulary.scale(match.parameter, match.unit)
     meaning = Meaning(match.parameter, match.point, settings, match.unit, scale or (1.0, 0.0), match.rank)
     if scale is None:
-        what = "cannot be converted to" if is_unit(match.unit) else "is not known as a spelling of"
-        refusal = (
-            f"{source.written!r} is in {match.unit}, which {what} {match.parameter}'s unit, {settings.unit}. "
-            "Say what it is, or leave it out, with --column."
-        )
+        if is_unit(match.unit):
+            refusal = _(
+                "{written!r} is in {unit}, which cannot be converted to {parameter}'s unit, {other_unit}.",
+                written=source.written,
+                unit=match.unit,
+                parameter=match.parameter,
+                other_unit=settings.unit,
+            )
+        else:
+            refusal = _(
+                "{written!r} is in {unit}, which is not known as a spelling of {parameter}'s unit, {other_unit}.",
+                written=source.written,
+                unit=match.unit,
+                parameter=match.parameter,
+                other_unit=settings.unit,
+            )
+        refusal += " " + _("Say what it is, or leave it out, with --column.")
         return replace(meaning, refusal=refusal)
     states_unit = match.unit or match.rank == CHOSEN or squeezed(name) == squeezed(match.parameter)
     if not states_unit and (probable := vocabulary.unit_in_doubt(match.parameter, source.values)):
-        question = (
-            f"{source.written!r} states no unit, and its values (up to {np.nanmax(source.values):,.6g}) "
-            f"do not look like {settings.unit}. Are they in {probable}?"
+        question = _(
+            "{written!r} states no unit, and its values (up to {values:,.6g}) do not look like {unit}. Are they "
+            "in {probable}?",
+            written=source.written,
+            values=np.nanmax(source.values),
+            unit=settings.unit,
+            probable=probable,
         )
         series = series_name(match.point, match.parameter)
         suggestion = Suggestion(
@@ -195,17 +217,17 @@ def _known(source: Source, name: str, match: Match, vocabulary: Vocabulary) -> M
             question=question,
             held_back=True,
         )
-        return replace(meaning, left_out="Its unit is in doubt.", suggestion=suggestion)
+        return replace(meaning, left_out=_("Its unit is in doubt."), suggestion=suggestion)
     return meaning
 
 
 def _no_reading(source: Source, name: str, parameter: str) -> str | None:
     if not len(source.rows):
-        return "It is empty."
+        return _("It is empty.")
     if not parameter or source.written.startswith("#"):
-        return "It has no name."
+        return _("It has no name.")
     if is_called(name, "bookkeeping", "serial", "time", "sample_time"):
-        return "It is a record of the file, not a measurement."
+        return _("It is a record of the file, not a measurement.")
     return None
 
 
@@ -222,7 +244,9 @@ def _suggestion(source: Source, name: str, vocabularies: Sequence[Vocabulary]) -
                 written=source.written,
                 meant=series_name(near.point, near.parameter),
                 otherwise="" if source.chosen else key(name_and_unit(name)[0]),
-                question=f"Is {source.written!r} {label}{f' at {near.point}' if near.point else ''}?",
+                question=_("Is {written!r} {label} at {point}?", written=source.written, label=label, point=near.point)
+                if near.point
+                else _("Is {written!r} {label}?", written=source.written, label=label),
                 held_back=False,
             )
     return None

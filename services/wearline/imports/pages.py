@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from wearline.assets import asset_ids
 from wearline.core.backend import Backend
+from wearline.core.texts import _
 from wearline.imports import drafts, importing, mappings, sites
 from wearline.imports.charts import preview_charts
 from wearline.imports.importing import Understood
@@ -18,18 +19,18 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Engineer, Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(78, "Imports", "/imports")]
+MENU = [MenuEntry(78, _("Imports"), "/imports")]
 
 _IMPORTS_PER_PAGE = 100
 _ROLES = {
-    "ignore": "Leave it out",
-    "time": "The time",
-    "asset": "The machine",
-    "point": "The measuring point",
-    "parameter": "Each row's parameter or tag",
-    "value": "Each row's value",
-    "uom": "Each row's unit",
-    "quality": "Each row's quality",
+    "ignore": _("Leave it out"),
+    "time": _("The time"),
+    "asset": _("The machine"),
+    "point": _("The measuring point"),
+    "parameter": _("Each row's parameter or tag"),
+    "value": _("Each row's value"),
+    "uom": _("Each row's unit"),
+    "quality": _("Each row's quality"),
 }
 
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.names import series_name, series_problem
 from wearline.core.reading_store import Series
+from wearline.core.texts import _, ngettext
 from wearline.core.times import CLOCK_TOLERANCE, to_micros
 from wearline.imports.choices import Choices
 from wearline.imports.machines import Machine, confirmed_by_serial, identify
@@ -29,8 +29,8 @@ from wearline.tabular.roles import called
 from wearline.tabular.table import Table
 from wearline_models.arrays import Floats
 
-_REPEATED = "An earlier row has another value for the same time, and was kept. For local times, give --time-zone."
-_CODE = "The value is a logger's code for no value, such as -9999."
+_REPEATED = _("An earlier row has another value for the same time, and was kept. For local times, give --time-zone.")
+_CODE = _("The value is a logger's code for no value, such as -9999.")
 _FEW_REPEATS = 0.1  # of the readings. So many may be second samples, or the hour that occurs twice.
 
 SeriesKey = tuple[str, str]  # asset and series
@@ -102,11 +102,13 @@ def plan_import(backend: Backend, as_written: Table, choices: Choices) -> Plan:
 def _identify_machines(plan: Plan, facts: RowFacts, interpreter: Interpreter) -> None:
     table = plan.table
     in_names = [name.machine for name in interpreter.names.values() if name.machine]
-    written = list(dict.fromkeys([*(machine for machine, _ in facts.places), *in_names]))
+    written = list(dict.fromkeys([*(machine for machine, _unused in facts.places), *in_names]))
     if not any(written) and not plan.choices.asset:
         raise InputError(
-            f"{table.source} has no column 'asset'. "
-            "Name the asset with --asset, or say which column it is with --column."
+            _(
+                "{source} has no column 'asset'. Name the asset with --asset, or say which column it is with --column.",
+                source=table.source,
+            )
         )
     header = "" if plan.columns.asset is None else table.headers[plan.columns.asset]
     are_serials = is_called(header, "serial") or bool(table.title_asset and not header)
@@ -114,8 +116,15 @@ def _identify_machines(plan: Plan, facts: RowFacts, interpreter: Interpreter) ->
     if confirmed := {name: tag for name, tag in confirmed.items() if name not in plan.choices.machines}:
         name, tag = next(iter(confirmed.items()))
         plan.notes.append(
-            f"The register writes {words.count(len(confirmed), 'tag')} differently, such as {name!r} as {tag}. "
-            "The serial numbers show that they are the same machines."
+            ngettext(
+                "The register writes {n:,} tag differently, such as {name!r} as {tag}. The serial numbers show that "
+                "they are the same machines.",
+                "The register writes {n:,} tags differently, such as {name!r} as {tag}. The serial numbers show "
+                "that they are the same machines.",
+                len(confirmed),
+                name=name,
+                tag=tag,
+            )
         )
     choices = plan.choices.model_copy(update={"machines": confirmed | plan.choices.machines})
     plan.machines = identify(written, plan.plant, choices, are_serials=are_serials, are_tags=header == "asset")
@@ -140,7 +149,10 @@ def _take_source(plan: Plan, source: Source, facts: RowFacts, interpreter: Inter
                 plan.skip(machine.reason, source.rows[places])
             continue
         series = series_name(_joined(point, meaning.point), meaning.parameter)
-        if problem := meaning.refusal or (series_problem(series) and f"the name {series!r} {series_problem(series)}."):
+        if problem := meaning.refusal or (
+            series_problem(series)
+            and _("the name {series!r} {problem}.", series=series, problem=series_problem(series))
+        ):
             plan.refuse(source.rows[places[0]], problem)
             continue
         variant = plan.meanings[source].index(meaning)
@@ -166,7 +178,10 @@ def _usable_places(plan: Plan, source: Source, places: Rows, values: Values, fac
     is_bad = np.isin(source.rows[places], source.bad_rows)
     plan.skip(BAD_QUALITY, source.rows[places[is_bad]])
     places = places[~is_bad]
-    plan.skip(f"A value under {source.written!r} is not a number.", source.rows[places[values.is_text[places]]])
+    plan.skip(
+        _("A value under {written!r} is not a number.", written=source.written),
+        source.rows[places[values.is_text[places]]],
+    )
     plan.skip(_CODE, source.rows[places[values.is_code[places]]])
     return np.compress(~np.isnan(values.values[places]), places)
 
@@ -183,8 +198,15 @@ def _settle_rivals(plan: Plan, identity: SeriesKey, interpreter: Interpreter) ->
         elif piece.meaning.rank > best.meaning.rank and not piece.source.is_tag:
             plan.outranked[piece.source] = best.source
         else:
-            both = f"{best.source.written!r} and {piece.source.written!r} are both {identity[1]}"
-            plan.refuse(piece.rows[0], f"{both}. Give one a point or another name, or leave it out, with --column.")
+            both = _(
+                "{written!r} and {other_written!r} are both {identity}",
+                written=best.source.written,
+                other_written=piece.source.written,
+                identity=identity[1],
+            )
+            plan.refuse(
+                piece.rows[0], _("{both}. Give one a point or another name, or leave it out, with --column.", both=both)
+            )
     plan.pieces[identity] = kept
 
 
@@ -206,7 +228,13 @@ def _ask_about_repeats(plan: Plan, facts: RowFacts) -> None:
     kept = sum(len(series.times) for series in plan.series.values())
     if repeated > _FEW_REPEATS * kept and (asked := hidden_point(plan.table, plan.columns, plan.written, facts)):
         plan.suggestions.append(asked)
-        plan.refusals.append(f"{plan.table.source}: {asked.question} Name it point, or ignore, with --column.")
+        plan.refusals.append(
+            _(
+                "{source}: {question} Name it point, or ignore, with --column.",
+                source=plan.table.source,
+                question=asked.question,
+            )
+        )
 
 
 def _compare_with_store(backend: Backend, plan: Plan) -> None:
@@ -217,4 +245,10 @@ def _compare_with_store(backend: Backend, plan: Plan) -> None:
     one_of_each = Checked(readings=[(*identity, int(s.times[0]), 0.0) for identity, s in plan.series.items()])
     limit_series(backend, [one_of_each])
     if one_of_each.rejected:
-        plan.refusals.append(f"Nothing of {plan.table.source} was stored. {one_of_each.rejected[0].reason}")
+        plan.refusals.append(
+            _(
+                "Nothing of {source} was stored. {reason}",
+                source=plan.table.source,
+                reason=one_of_each.rejected[0].reason,
+            )
+        )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from wearline.core.texts import _
 from wearline.imports.rows import RowFacts
 from wearline.imports.schemas import Suggestion
 from wearline.imports.sources import Columns, group_rows
@@ -27,9 +28,10 @@ def hidden_point(table: Table, columns: Columns, written: Sequence[str], facts: 
             continue
         cells, numbers = group_rows(table.texts(column))
         if len(cells) <= _MOST_POINTS and 4 * _repeats([*identity, numbers]) < repeats:
-            question = (
-                f"Rows with the same machine and time differ under {written[column]!r} "
-                f"({', '.join(cell[:30] for cell in cells[:3])}). Is that the measuring point?"
+            question = _(
+                "Rows with the same machine and time differ under {column!r} ({cells}). Is that the measuring point?",
+                column=written[column],
+                cells=", ".join(cell[:30] for cell in cells[:3]),
             )
             return Suggestion(
                 about="column",

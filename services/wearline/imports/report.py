@@ -11,6 +11,7 @@ import numpy as np
 from wearline.core import words
 from wearline.core.caller import current_caller
 from wearline.core.names import series_name, split_series
+from wearline.core.texts import _, ngettext, plural
 from wearline.core.times import from_micros
 from wearline.imports.meanings import Meaning
 from wearline.imports.plan import Piece, Plan, SeriesKey
@@ -23,6 +24,16 @@ from wearline.tabular.units import conversion, is_peak
 
 READING = "reading"
 LEFT_OUT = "left out"
+
+# Why a column is left out, and how to say that of several.
+_OF_SEVERAL = {
+    _("It is no known parameter."): _("Each is no known parameter."),
+    _("It is empty."): _("Each is empty."),
+    _("It has no name."): _("Each has no name."),
+    _("It is a record of the file, not a measurement."): _("Each is a record of the file, not a measurement."),
+    _("It is not needed."): _("Each is not needed."),
+    _("It holds no numbers."): _("Each holds no numbers."),
+}
 
 _REPLACEMENTS_SHOWN = 20
 _SUGGESTIONS_SHOWN = 20
@@ -65,7 +76,7 @@ def report_of(plan: Plan) -> ImportReport:
 
 def with_summary(report: ImportReport) -> ImportReport:
     columns = "; ".join(f"{written} → {name}" for written, name in report.columns.items())
-    summary = " ".join([headline(report), *remarks(report), f"Columns: {columns}."])
+    summary = " ".join([headline(report), *remarks(report), _("Columns: {columns}.", columns=columns)])
     return report.model_copy(update={"summary": summary})
 
 
@@ -79,18 +90,36 @@ def refusal_of(plan: Plan, report: ImportReport) -> str | None:
     others = [machine.written for machine in report.machines if machine.asset is None and machine.written]
     if not reasons and others and plan.choices.asset:
         reasons = [
-            f"It is about {_listed(others)}. Check --asset, or say which is {plan.choices.asset} with --machine."
+            _(
+                "It is about {others}. Check --asset, or say which is {asset} with --machine.",
+                others=_listed(others),
+                asset=plan.choices.asset,
+            )
         ]
     if not reasons:
-        reasons = [report.problems[0].reason if report.problems else "No column beside the time holds known readings."]
-    return f"{plan.table.source} has no reading that can be stored. {' '.join(reasons)}"
+        reasons = [
+            report.problems[0].reason if report.problems else _("No column beside the time holds known readings.")
+        ]
+    return _(
+        "{source} has no reading that can be stored. {reasons}", source=plan.table.source, reasons=" ".join(reasons)
+    )
 
 
 def headline(report: ImportReport) -> str:
-    return (
-        f"{'Would store' if report.id is None else 'Stored'} {words.count(report.readings, 'reading')} "
-        f"from {words.count(report.rows, 'row')}, "
-        f"measured between {words.date_time(report.first)} and {words.date_time(report.last)}."
+    if report.id is None:
+        return _(
+            "Would store {readings} from {rows}, measured between {time} and {last}.",
+            readings=ngettext("{n:,} reading", "{n:,} readings", report.readings),
+            rows=ngettext("{n:,} row", "{n:,} rows", report.rows),
+            time=words.date_time(report.first),
+            last=words.date_time(report.last),
+        )
+    return _(
+        "Stored {readings} from {rows}, measured between {time} and {last}.",
+        readings=ngettext("{n:,} reading", "{n:,} readings", report.readings),
+        rows=ngettext("{n:,} row", "{n:,} rows", report.rows),
+        time=words.date_time(report.first),
+        last=words.date_time(report.last),
     )
 
 
@@ -98,28 +127,52 @@ def remarks(report: ImportReport) -> list[str]:
     """All that the user should know beside the headline."""
     said = []
     if report.replaced:
-        verb = "Would replace" if report.id is None else "Replaced"
-        said.append(f"{verb} {words.count(report.replaced, 'stored reading')} by other values.")
+        readings = ngettext("{n:,} stored reading", "{n:,} stored readings", report.replaced)
+        said.append(
+            _("Would replace {readings} by other values.", readings=readings)
+            if report.id is None
+            else _("Replaced {readings} by other values.", readings=readings)
+        )
     if report.unchanged:
-        said.append(f"Stored already: {words.count(report.unchanged, 'reading')}.")
+        said.append(ngettext("Stored already: {n:,} reading.", "Stored already: {n:,} readings.", report.unchanged))
     said += [
-        f"Skipped {words.count(problem.values, 'value')}, first on line {problem.first_line}. {problem.reason}"
+        ngettext(
+            "Skipped {n:,} value, first on line {first_line}. {reason}",
+            "Skipped {n:,} values, first on line {first_line}. {reason}",
+            problem.values,
+            first_line=problem.first_line,
+            reason=problem.reason,
+        )
         for problem in report.problems
     ]
     by_reason = defaultdict(list)
     for written, reason in report.left_out.items():
         by_reason[reason].append(" ".join(written.split()))
     for reason, names in by_reason.items():
-        said.append(f"Left out: {', '.join(names)}. {re.sub('^It ', 'Each ', reason) if len(names) > 1 else reason}")
+        said.append(
+            _(
+                "Left out: {names}. {of_several}",
+                names=", ".join(names),
+                of_several=_OF_SEVERAL.get(reason, reason) if len(names) > 1 else reason,
+            )
+        )
     said += [*report.notes, *map(advice, report.suggestions[:_SUGGESTIONS_SHOWN])]
     if (more := len(report.suggestions) - _SUGGESTIONS_SHOWN) > 0:
-        said.append(f"The preview in the console, and the JSON, have {words.count(more, 'more question')} like these.")
+        said.append(
+            ngettext(
+                "The preview in the console, and the JSON, have {n:,} more question like these.",
+                "The preview in the console, and the JSON, have {n:,} more questions like these.",
+                more,
+            )
+        )
     return said
 
 
 def advice(suggestion: Suggestion) -> str:
     flag = f"--{suggestion.about} {shlex.quote(f'{suggestion.written}={suggestion.meant}')}"
-    return f"{suggestion.question} If so, add {flag}." + (" Until then it is left out." if suggestion.held_back else "")
+    return _("{question} If so, add {flag}.", question=suggestion.question, flag=flag) + (
+        " " + _("Until then it is left out.") if suggestion.held_back else ""
+    )
 
 
 def plain_columns(table: Table, names: dict[str, str]) -> list[ColumnReport]:
@@ -145,7 +198,7 @@ def _details(plan: Plan) -> list[ColumnReport]:
             details.append(of_sources.pop(written))
             continue
         is_chosen = own_column is None or own_column in plan.table.named
-        remark = "" if role else "You left it out." if own_column is None else "It is not needed."
+        remark = "" if role else _("You left it out.") if own_column is None else _("It is not needed.")
         examples = _examples(plan.as_written, column)
         details.append(
             ColumnReport(written=written, role=role or LEFT_OUT, is_chosen=is_chosen, remark=remark, examples=examples)
@@ -158,7 +211,9 @@ def _examples(table: Table, column: int) -> list[str]:
 
 
 def _of_source(plan: Plan, source: Source, pieces: Sequence[tuple[SeriesKey, Piece]]) -> ColumnReport:
-    meanings = [piece.meaning for _, piece in pieces] or plan.meanings[source] or [Meaning(left_out="It is empty.")]
+    meanings = (
+        [piece.meaning for _unused, piece in pieces] or plan.meanings[source] or [Meaning(left_out=_("It is empty."))]
+    )
     meaning = next((meaning for meaning in meanings if meaning.settings), meanings[0])
     report = ColumnReport(
         written=source.written,
@@ -174,30 +229,39 @@ def _of_source(plan: Plan, source: Source, pieces: Sequence[tuple[SeriesKey, Pie
     )
     if not pieces:
         return report.model_copy(update={"role": LEFT_OUT, "remark": _why_left_out(plan, source, meaning)})
-    values = np.concatenate([piece.values for _, piece in pieces])
+    values = np.concatenate([piece.values for _unused, piece in pieces])
     others = sorted({other.parameter for other in meanings} - {meaning.parameter})
     figures = {
-        "points": sorted({split_series(series)[0] for (_, series), _ in pieces}),
+        "points": sorted({split_series(series)[0] for (_unused, series), _other in pieces}),
         "readings": len(values),
-        "assets": len({asset for (asset, _), _ in pieces}),
+        "assets": len({asset for (asset, _unused), _other in pieces}),
         "lowest": float(values.min()),
         "highest": float(values.max()),
-        "remark": f"For some machines it is {', '.join(others)}." if others else "",
+        "remark": _("For some machines it is {others}.", others=", ".join(others)) if others else "",
     }
     return report.model_copy(update=figures)
 
 
 def _why_left_out(plan: Plan, source: Source, meaning: Meaning) -> str:
     if source in plan.outranked:
-        return f"{plan.outranked[source].written!r} is taken for {meaning.parameter}."
+        return _(
+            "{written!r} is taken for {parameter}.", written=plan.outranked[source].written, parameter=meaning.parameter
+        )
     if np.isnan(source.values).all() and len(source.rows) and not source.chosen:
-        return "It holds no numbers."
-    return meaning.left_out or "None of its values can be stored."
+        return _("It holds no numbers.")
+    return meaning.left_out or _("None of its values can be stored.")
 
 
 def _became(column: ColumnReport) -> str:
     name = series_name(column.points[0] if len(column.points) == 1 else "", column.parameter or "")
-    return f"{name}, converted from {column.unit} to {column.stored_unit}" if is_converted(column) else name
+    if is_converted(column):
+        return _(
+            "{name}, converted from {unit} to {stored_unit}",
+            name=name,
+            unit=column.unit,
+            stored_unit=column.stored_unit,
+        )
+    return name
 
 
 def is_converted(column: ColumnReport) -> bool:
@@ -208,24 +272,32 @@ def _notes(plan: Plan, details: Sequence[ColumnReport]) -> Iterator[str]:
     stored = [column for column in details if column.role == READING]
     for column in stored:
         if is_peak(column.unit) and is_converted(column) and not is_peak(column.stored_unit):
-            yield f"{column.written!r} is a peak. It is converted to rms as a sine would be, which is an estimate."
+            yield _(
+                "{written!r} is a peak. It is converted to rms as a sine would be, which is an estimate.",
+                written=column.written,
+            )
     if unknown := [column.parameter or "" for column in stored if not column.is_known]:
-        yield f"Not judged until they get levels, because they are no known parameters: {_listed(unknown)}."
+        yield _(
+            "Not judged until they get levels, because they are no known parameters: {unknown}.",
+            unknown=_listed(unknown),
+        )
     yield from _notes_on_machines(plan)
     yield from _notes_on_range(plan)
     yield from _notes_on_time(plan)
 
 
 def _notes_on_machines(plan: Plan) -> Iterator[str]:
-    if new := sorted({asset for asset, _ in plan.series} - plan.plant.assets.keys()):
-        yield f"Not judged until they are in the register: {_listed(new)}."
+    if new := sorted({asset for asset, _unused in plan.series} - plan.plant.assets.keys()):
+        yield _("Not judged until they are in the register: {new}.", new=_listed(new))
     if retired := sorted(
-        {tag for tag, _ in plan.series if tag in plan.plant.assets and plan.plant.assets[tag].retired}
+        {tag for tag, _unused in plan.series if tag in plan.plant.assets and plan.plant.assets[tag].retired}
     ):
-        yield f"Retired, and so not judged: {_listed(retired)}."
+        yield _("Retired, and so not judged: {retired}.", retired=_listed(retired))
     for written, machine in plan.machines.items():
         if written and plan.choices.asset and machine.asset not in (None, written, plan.choices.machines.get(written)):
-            yield f"The file calls its machine {written!r}. It is stored as {machine.asset}."
+            yield _(
+                "The file calls its machine {written!r}. It is stored as {asset}.", written=written, asset=machine.asset
+            )
 
 
 def _notes_on_range(plan: Plan) -> Iterator[str]:
@@ -238,8 +310,14 @@ def _notes_on_range(plan: Plan) -> Iterator[str]:
                 outside[piece.source.written] += int(((piece.values < sensor.low) | (piece.values > sensor.high)).sum())
     for written, count in (+outside).items():
         yield (
-            f"Under {written!r}, {words.count(count, 'value')} cannot be true. "
-            "Such values are stored, but not believed. If there are many, check the unit."
+            ngettext(
+                "Under {written!r}, {n:,} value cannot be true. Such values are stored, but not believed. If there "
+                "are many, check the unit.",
+                "Under {written!r}, {n:,} values cannot be true. Such values are stored, but not believed. If there "
+                "are many, check the unit.",
+                count,
+                written=written,
+            )
         )
 
 
@@ -248,14 +326,14 @@ def _notes_on_time(plan: Plan) -> Iterator[str]:
     header = " ".join(f"{plan.written[column]} {table.units[column]}" for column in plan.columns.times)
     zone = zone_in(header)
     if zone and str(zone) != "UTC":
-        yield f"The header names the time zone {zone}."
+        yield _("The header names the time zone {zone}.", zone=zone)
     has_local_clock = any(_LOCAL_CLOCK.search(cell) for cell in table.sample(plan.columns.times[-1]))
     may_be_local = "local" in header.casefold() or str(current_caller().zone) != "UTC"
     if has_local_clock and may_be_local and not (zone or table.options.time_zone):
-        yield "The times name no zone, and are read as UTC. If they are local times, give --time-zone."
+        yield _("The times name no zone, and are read as UTC. If they are local times, give --time-zone.")
     first = next(iter(table.sample(plan.columns.times[0])), "")
     if 0 < (table.number(first) or 0) < 100_000:
-        yield f"Times such as {first} are read as a spreadsheet's day numbers."
+        yield _("Times such as {first} are read as a spreadsheet's day numbers.", first=first)
 
 
 def _suggestions(plan: Plan, details: Sequence[ColumnReport]) -> list[Suggestion]:
@@ -295,5 +373,6 @@ def _replacements(plan: Plan) -> Iterator[Replacement]:
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(names[:_NAMES_SHOWN]) + more
+    more = len(names) - _NAMES_SHOWN
+    rest = " " + plural("and {n:,} more", more) if more > 0 else ""
+    return ", ".join(names[:_NAMES_SHOWN]) + rest

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core import words
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.imports.choices import Choices
 from wearline.imports.sources import Columns, Rows, group_rows, written_headers
@@ -41,7 +42,7 @@ class RowFacts:
         moments = table.moments(columns.times[0], list(zip(place_of.tolist(), names, strict=True)))
         moments = _filled_down(moments) if choices.fill_down else moments
         times = np.array([_NO_TIME if moment is None else moment for moment in moments], np.int64)
-        faults = ["", str(time_problem(0, latest)), str(time_problem(latest + 1, latest)), "The row has no time."]
+        faults = ["", str(time_problem(0, latest)), str(time_problem(latest + 1, latest)), _("The row has no time.")]
         fault_of = np.select([times == _NO_TIME, times < EARLIEST, times > latest], [3, 1, 2], 0)
         for row, reason in table.unusable_rows().items():
             if reason not in faults:
@@ -68,7 +69,13 @@ def note_on_date_order(table: Table, column: int, facts: RowFacts) -> list[str]:
         match = EITHER_ORDER.fullmatch(cell)
         if match and int(match["first"]) != int(match["next"]) and max(int(match["first"]), int(match["next"])) <= 12:
             time = facts.times[table.texts(column).index(cell)]
-            return [f"{cell!r} is read as {words.date_time(from_micros(time))}. If that is wrong, give --date-order."]
+            return [
+                _(
+                    "{cell!r} is read as {time}. If that is wrong, give --date-order.",
+                    cell=cell,
+                    time=words.date_time(from_micros(time)),
+                )
+            ]
     return []
 
 

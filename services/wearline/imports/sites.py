@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 from wearline.core.backend import Backend
 from wearline.core.caller import acting_as, current_caller
 from wearline.core.errors import Forbidden, NotFound
+from wearline.core.texts import _
 from wearline.imports.tables import ImportRow, PartRow
 
 
@@ -43,7 +44,7 @@ def imports_query(user: str) -> Select[ImportRow]:
 def visible_import(session: Session, number: int, user: str) -> ImportRow:
     row = session.scalar(imports_query(user).filter_by(id=number))
     if row is None:
-        raise NotFound(f"There is no import {number}.")
+        raise NotFound(_("There is no import {number}.", number=number))
     return row
 
 
@@ -55,4 +56,9 @@ def check_may_undo(backend: Backend, number: int, user: str) -> None:
         visible = session.scalar(parts)
         with unlimited():
             if session.scalar(parts) != visible:
-                raise Forbidden(f"Import {number} has readings of machines that are not on your sites. Ask an admin.")
+                raise Forbidden(
+                    _(
+                        "Import {number} has readings of machines that are not on your sites. Ask an admin.",
+                        number=number,
+                    )
+                )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular import quality, roles
 from wearline.tabular.languages import is_called
 from wearline.tabular.layout import name_and_unit
@@ -146,8 +147,13 @@ def _refuse_nameless(table: Table, source: Source, header: str) -> None:
     is_row_number = np.array_equal(np.diff(source.values), np.ones(max(len(source.values) - 1, 0)))
     if not np.isnan(source.values).all() and not is_called(header, "bookkeeping") and (header or not is_row_number):
         raise InputError(
-            f"{table.source}: column {source.written.removeprefix('#')} needs a name of its own. "
-            f"Rename or remove it, or say what {source.written} is with --column."
+            _(
+                "{source}: column {written} needs a name of its own. Rename or remove it, or say what "
+                "{other_written} is with --column.",
+                source=table.source,
+                written=source.written.removeprefix("#"),
+                other_written=source.written,
+            )
         )
 
 

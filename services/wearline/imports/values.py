@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from wearline.core.texts import _
 from wearline.imports.meanings import Meaning
 from wearline.imports.sources import Source
 from wearline.readings import LARGEST
@@ -53,12 +54,12 @@ def _from_text(table: Table, text: str, meaning: Meaning) -> tuple[float | None,
     if bound := _BOUND.fullmatch(text):
         value = _with_unit(table, bound["number"], meaning)
         if bound["sign"] in "<≤" and (is_gas or (value is not None and unit in _CONCENTRATIONS)):
-            return 0.0, "A value below its detection limit, such as <1, is stored as 0."
+            return 0.0, _("A value below its detection limit, such as <1, is stored as 0.")
         if bound["sign"] in ">≥" and meaning.settings and value is not None:
-            return value, "A value above its instrument's range, such as >2000, is stored as that bound."
+            return value, _("A value above its instrument's range, such as >2000, is stored as that bound.")
         return None, ""
     if is_gas and concentration(table, text) == 0:
-        return 0.0, "A gas that was not detected (ND) is stored as 0."
+        return 0.0, _("A gas that was not detected (ND) is stored as 0.")
     if meaning.parameter == "running" and squeezed(text) in (*cell_words("running"), *cell_words("stopped")):
         return float(squeezed(text) in cell_words("running")), ""
     return math.nan if squeezed(text) in _NOT_DETERMINED else _with_unit(table, text, meaning), ""

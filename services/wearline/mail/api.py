@@ -3,6 +3,7 @@
 from fastapi import APIRouter, HTTPException
 
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.mail import letters
 from wearline.mail.schemas import Delivery, MailSettings, MailStatus, TestRequest
 from wearline.mail.smtp import MailError, send_mail
@@ -10,7 +11,7 @@ from wearline.web.roles import Admin, Stores
 
 router = APIRouter(prefix="/mail-server", tags=["Mail"])
 
-_NOT_SET = "No mail server is set. Save its settings first."
+_NOT_SET = _("No mail server is set. Save its settings first.")
 
 
 @router.get("")
@@ -41,9 +42,13 @@ def send_test_mail(backend: Stores, user: Admin, request: TestRequest) -> Delive
         server = letters.mail_server(session)
     if server is None:
         raise NotFound(_NOT_SET)
-    body = f"{user.name} sent this to check the mail server. Nothing is wrong.\n{backend.settings.console_url}"
+    body = _(
+        "{user} sent this to check the mail server. Nothing is wrong.\n{console_url}",
+        user=user.name,
+        console_url=backend.settings.console_url,
+    )
     try:
-        send_mail(server, request.to, "A test from Wearline", body)
+        send_mail(server, request.to, _("A test from Wearline"), body)
     except MailError as error:
-        raise HTTPException(424, f"The test was not delivered. {error}") from None
+        raise HTTPException(424, _("The test was not delivered. {error}", error=error)) from None
     return Delivery(delivered=True)

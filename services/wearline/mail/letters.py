@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from wearline.core.caller import all_sites
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.mail.schemas import MailSettings, MailStatus
 from wearline.mail.smtp import tls_context
 from wearline.mail.tables import Letter, MailServer
@@ -26,7 +27,9 @@ def set_mail_server(session: Session, settings: MailSettings, now: datetime) -> 
     try:
         tls_context(settings)
     except (ssl.SSLError, TypeError, ValueError):
-        raise InputError("ca_certificate: paste a certificate that begins with -----BEGIN CERTIFICATE-----.") from None
+        raise InputError(
+            _("ca_certificate: paste a certificate that begins with -----BEGIN CERTIFICATE-----.")
+        ) from None
     old = mail_server(session)
     # The stored password must not go to another server.
     if settings.password is None and old and (old.host, old.user) == (settings.host, settings.user):

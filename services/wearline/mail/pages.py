@@ -2,12 +2,13 @@
 
 from fastapi import APIRouter, Request, Response
 
+from wearline.core.texts import _
 from wearline.mail.letters import mail_status
 from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Admin, Stores
 
 router = APIRouter()
-MENU = [MenuEntry(92, "Mail server", "/mail", "admin")]
+MENU = [MenuEntry(92, _("Mail server"), "/mail", "admin")]
 
 
 @router.get("/mail")

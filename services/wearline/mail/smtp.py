@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from email.message import EmailMessage
 from email.utils import formataddr, formatdate, make_msgid
 
+from wearline.core.texts import _
 from wearline.mail.schemas import MailSettings
 
 _TIMEOUT_S = 15
@@ -65,19 +66,25 @@ def _compose(sender: str, to: str, subject: str, body: str, file: tuple[str, byt
 def _explained(error: Exception) -> MailError:
     match error:
         case smtplib.SMTPAuthenticationError() | UnicodeError():
-            return MailError("The mail server refused the user or the password. Check both.")
+            return MailError(_("The mail server refused the user or the password. Check both."))
         case smtplib.SMTPNotSupportedError():
-            return MailError("The mail server does not offer this security, or a login. Check both settings.")
+            return MailError(_("The mail server does not offer this security, or a login. Check both settings."))
         case smtplib.SMTPSenderRefused() if error.smtp_code != 552:  # 552 means that the message is too large.
-            return MailError(f"The mail server refused the sender ({error.smtp_code}). Check it, and the login.")
+            return MailError(
+                _(
+                    "The mail server refused the sender ({smtp_code}). Check it, and the login.",
+                    smtp_code=error.smtp_code,
+                )
+            )
         case smtplib.SMTPRecipientsRefused():
-            return MailError("The mail server refused the recipient. Check the address.")
+            return MailError(_("The mail server refused the recipient. Check the address."))
         case smtplib.SMTPDataError() | smtplib.SMTPSenderRefused():
             return MailError(
-                f"The mail server refused the message ({error.smtp_code}).", refused=error.smtp_code >= 500
+                _("The mail server refused the message ({smtp_code}).", smtp_code=error.smtp_code),
+                refused=error.smtp_code >= 500,
             )
         case ssl.SSLCertVerificationError():
-            return MailError("The mail server's certificate is not trusted. Add the certificate of its authority.")
+            return MailError(_("The mail server's certificate is not trusted. Add the certificate of its authority."))
         case ssl.SSLError():
-            return MailError("The mail server does not use TLS on this port. Check the port and the security.")
-    return MailError("The mail server does not answer. Check its host, port and security.")
+            return MailError(_("The mail server does not use TLS on this port. Check the port and the security."))
+    return MailError(_("The mail server does not answer. Check its host, port and security."))

@@ -6,6 +6,7 @@ from pydantic import Field
 from wearline.assets import Asset, put_asset
 from wearline.core.errors import InputError
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.core.times import to_micros
 from wearline.core.tomlfile import Strict
 from wearline.diagnosis import Deriver
@@ -61,15 +62,21 @@ def set_nameplate(backend: Stores, _: Engineer, asset_id: str, request: Nameplat
 
 
 @router.put("/assets/{asset_id}/motor/baseline", status_code=204)
-def learn_baseline_again(backend: Stores, _: Engineer, asset_id: str, request: BaselineRequest) -> None:
+def learn_baseline_again(backend: Stores, _unused: Engineer, asset_id: str, request: BaselineRequest) -> None:
     """Learns a point's baseline again. A recorded change of the bearing or the sensor does this by itself."""
     stored = Deriver.of(backend, asset_id)
     with backend.state.write() as session:
         get_motor(session, backend.kinds, asset_id)
         if request.point not in points_with(stored, baselines.INPUTS):
-            raise InputError(f"{asset_id} has no features of waveforms at the point {request.point!r}.")
+            raise InputError(
+                _(
+                    "{asset_id} has no features of waveforms at the point {point!r}.",
+                    asset_id=asset_id,
+                    point=request.point,
+                )
+            )
         if request.since and request.since > backend.clock():
-            raise InputError("The baseline cannot begin in the future.")
+            raise InputError(_("The baseline cannot begin in the future."))
         baselines.learn_again(session, asset_id, request.point, max(to_micros(request.since or backend.clock()), 0))
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from wearline.core.texts import _, plural
 from wearline.core.words import number
 from wearline.diagnosis import Verdict
 from wearline.motors.machine import Machine
@@ -11,14 +12,14 @@ from wearline_edge.waveforms.bearing import CLEAR_DB, FAULT_DB, Fault
 from wearline_edge.waveforms.stages import UNCHANGED, VELOCITY, VELOCITY_RISEN, Features, Stage, stage_of
 
 PARTS: dict[Fault, str] = {
-    "outer": "outer race",
-    "inner": "inner race",
-    "rolling_element": "rolling elements",
-    "cage": "cage",
+    "outer": _("outer race"),
+    "inner": _("inner race"),
+    "rolling_element": _("rolling elements"),
+    "cage": _("cage"),
 }
 NOISY = "noisy"  # the code of a bearing whose acceleration has doubled, with no lines
 CODES = (*PARTS, "unclear", NOISY)
-STAGE_NAMES = ("no sign of damage", "first sign", "damaged", "advanced", "near failure")
+STAGE_NAMES = (_("no sign of damage"), _("first sign"), _("damaged"), _("advanced"), _("near failure"))
 BASELINE = "baseline_"  # before a feature's name: its value while the bearing was sound
 _ADVANCED = 3
 
@@ -29,10 +30,12 @@ class _Grade(NamedTuple):
 
 
 _GRADES = {
-    1: _Grade("info", "No repair is needed yet. Check the lubrication, and measure twice as often."),
-    2: _Grade("warning", "Order a bearing and plan its change. Until then check the lubrication, and measure weekly."),
-    3: _Grade("critical", "The damage is spreading. Replace the bearing within days, and measure daily until then."),
-    4: _Grade("critical", "The bearing may seize at any time. Stop the motor, replace it, and look for the cause."),
+    1: _Grade("info", _("No repair is needed yet. Check the lubrication, and measure twice as often.")),
+    2: _Grade(
+        "warning", _("Order a bearing and plan its change. Until then check the lubrication, and measure weekly.")
+    ),
+    3: _Grade("critical", _("The damage is spreading. Replace the bearing within days, and measure daily until then.")),
+    4: _Grade("critical", _("The bearing may seize at any time. Stop the motor, replace it, and look for the cause.")),
 }
 
 
@@ -58,7 +61,9 @@ def not_healed(verdict: Verdict, standing: Verdict, records: Sequence[Features],
         stage = stage_in(features, machine)
         held = verdict_on(replace(stage, number=_ADVANCED), features, machine)
         if held and stage.part and (stage.rise is None or stage.rise >= UNCHANGED):
-            return replace(held, evidence=f"{held.evidence} It has been higher, and damage does not heal.")
+            return replace(
+                held, evidence=_("{evidence} It has been higher, and damage does not heal.", evidence=held.evidence)
+            )
     return verdict
 
 
@@ -66,7 +71,7 @@ def verdict_on(stage: Stage, features: Features, machine: Machine) -> Verdict | 
     if not stage.number:
         return None
     evidence = [
-        f"Stage {stage.number} of 4: {STAGE_NAMES[stage.number]}.",
+        _("Stage {number} of 4: {stage_name}.", number=stage.number, stage_name=STAGE_NAMES[stage.number]),
         _lines(stage),
         _acceleration(stage),
         _velocity(stage, features, machine),
@@ -79,35 +84,57 @@ def verdict_on(stage: Stage, features: Features, machine: Machine) -> Verdict | 
 
 def _title(stage: Stage) -> str:
     if stage.part is None:
-        return "A bearing has grown noisy"
+        return _("A bearing has grown noisy")
     if stage.part == "unclear":
-        return "A bearing may be damaged, part unclear" if stage.number == 1 else "A bearing is damaged, part unclear"
-    return f"{'First sign of bearing' if stage.number == 1 else 'Bearing'} damage on the {PARTS[stage.part]}"
+        if stage.number == 1:
+            return _("A bearing may be damaged, part unclear")
+        return _("A bearing is damaged, part unclear")
+    if stage.number == 1:
+        return _("First sign of bearing damage on the {part}", part=PARTS[stage.part])
+    return _("Bearing damage on the {part}", part=PARTS[stage.part])
 
 
 def _lines(stage: Stage) -> str:
     if stage.score_db < FAULT_DB:
-        return "No impacts repeat at a part's frequency. Poor lubrication does this, and so does widespread damage."
+        return _("No impacts repeat at a part's frequency. Poor lubrication does this, and so does widespread damage.")
     if stage.part is None or stage.part == "unclear":
-        return "The envelope shows impacts that do not turn with the shaft, but fit no one part of the bearing."
-    how = "clear" if stage.score_db >= CLEAR_DB else "faint"
-    return (
-        f"The envelope shows a {how} row of impacts at the frequency of the {PARTS[stage.part]}: "
-        f"{stage.score_db:.0f} dB, where {FAULT_DB:.0f} dB is a first sign and {CLEAR_DB:.0f} dB is clear."
+        return _("The envelope shows impacts that do not turn with the shaft, but fit no one part of the bearing.")
+    if stage.score_db >= CLEAR_DB:
+        return _(
+            "The envelope shows a clear row of impacts at the frequency of the {part}: {score_db:.0f} dB, where "
+            "{fault_db:.0f} dB is a first sign and {clear_db:.0f} dB is clear.",
+            part=PARTS[stage.part],
+            score_db=stage.score_db,
+            fault_db=FAULT_DB,
+            clear_db=CLEAR_DB,
+        )
+    return _(
+        "The envelope shows a faint row of impacts at the frequency of the {part}: {score_db:.0f} dB, where "
+        "{fault_db:.0f} dB is a first sign and {clear_db:.0f} dB is clear.",
+        part=PARTS[stage.part],
+        score_db=stage.score_db,
+        fault_db=FAULT_DB,
+        clear_db=CLEAR_DB,
     )
 
 
 def _acceleration(stage: Stage) -> str:
     if stage.rise is None:
-        return "There is no baseline, so the damage may be further on than this."
-    return f"The acceleration is {stage.rise:.1f} times its baseline."
+        return _("There is no baseline, so the damage may be further on than this.")
+    return plural("The acceleration is {n:.1f} times its baseline.", stage.rise)
 
 
 def _velocity(stage: Stage, features: Features, machine: Machine) -> str:
     velocity = features.get(VELOCITY)
-    if (stage.velocity_rise or 0) >= VELOCITY_RISEN:
-        return f"The velocity has risen too, to {number(velocity)} mm/s: {stage.velocity_rise:.1f} times its baseline."
-    return f"The velocity is high too, at {number(velocity)} mm/s." if machine.is_rough(velocity) else ""
+    if stage.velocity_rise and stage.velocity_rise >= VELOCITY_RISEN:
+        return plural(
+            "The velocity has risen too, to {velocity} mm/s: {n:.1f} times its baseline.",
+            stage.velocity_rise,
+            velocity=number(velocity),
+        )
+    if machine.is_rough(velocity):
+        return _("The velocity is high too, at {velocity} mm/s.", velocity=number(velocity))
+    return ""
 
 
 def _confidence(stage: Stage) -> Literal["low", "medium", "high"]:

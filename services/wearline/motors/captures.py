@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError, NotFound
 from wearline.core.names import series_name
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.diagnosis import Deriver
 from wearline.motors.baselines import life_starts
@@ -76,7 +77,9 @@ def points_with_spectra(session: Session, asset_id: str) -> set[str]:
 def get_capture(session: Session, asset_id: str, number: int) -> Capture:
     capture = session.get(Capture, number)
     if capture is None or capture.asset_id != asset_id:
-        raise NotFound(f"{asset_id} has no spectrum {number}. It may have been thinned out.")
+        raise NotFound(
+            _("{asset_id} has no spectrum {number}. It may have been thinned out.", asset_id=asset_id, number=number)
+        )
     return capture
 
 
@@ -101,8 +104,11 @@ def ask_for_waveform(stored: Deriver, point: str, time: datetime | None) -> str:
     """Gives the name of the agent that is asked."""
     row = stored.series.get(series_name(point, "kurtosis"))
     if row is None or row.agent is None:
-        where = f"at {point}" if point else "without a point"
-        raise InputError(f"No agent sends the features of waveforms for {stored.asset} {where}.")
+        raise InputError(
+            _("No agent sends the features of waveforms for {asset} at {point}.", asset=stored.asset, point=point)
+            if point
+            else _("No agent sends the features of waveforms for {asset} without a point.", asset=stored.asset)
+        )
     with stored.backend.state.write() as session:
         ask_agent(session, row.agent, stored.asset, point, WAVEFORM, time, stored.backend.clock())
     return row.agent

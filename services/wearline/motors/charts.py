@@ -5,6 +5,7 @@ from typing import Any
 
 from wearline.core.charts import style
 from wearline.core.names import series_name
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.diagnosis import Deriver
 from wearline.motors.bearings import PARTS
@@ -36,45 +37,56 @@ def _badness(state: PointState) -> tuple[int, float, float]:
 
 def _vibration_charts(stored: Deriver, machine: Machine, worst_first: list[PointState]) -> Charts:
     worst = worst_first[0]
-    where = f", at {worst.point}" if worst.point else ""
+    if worst.point:
+        title = _("Bearing: each part's lines, at {point}", point=worst.point)
+    else:
+        title = _("Bearing: each part's lines")
     parts = {series_name(worst.point, name): PARTS[fault].capitalize() for fault, name in SCORES.items()}
-    levels = [style.level(FAULT_DB, "First sign", style.AMBER), style.level(CLEAR_DB, "Clear", style.RED)]
-    charts = _chart(stored, f"Bearing: each part's lines{where}", "dB", parts, levels)
+    levels = [style.level(FAULT_DB, _("First sign"), style.AMBER), style.level(CLEAR_DB, _("Clear"), style.RED)]
+    charts = _chart(stored, title, "dB", parts, levels)
     rises = {series_name(each.point, RISE): each.point for each in worst_first}
-    advanced = [style.level(DOUBLED, "Advanced, with lines", style.RED)]
-    charts += _chart(stored, "Bearing: acceleration over its baseline", "times", rises, advanced, _FROM_ZERO)
+    advanced = [style.level(DOUBLED, _("Advanced, with lines"), style.RED)]
+    charts += _chart(stored, _("Bearing: acceleration over its baseline"), "times", rises, advanced, _FROM_ZERO)
     if machine.borders or stored.has(series_name(worst.point, "vibration_1x_mm_s")):
         orders = {
-            "vibration_mm_s": "Overall",
+            "vibration_mm_s": _("Overall"),
             "vibration_1x_mm_s": "1×",
             "vibration_2x_mm_s": "2×",
-            "vibration_harmonics_mm_s": "3× to 10×",
+            "vibration_harmonics_mm_s": _("3× to 10×"),
         }
         names = {series_name(worst.point, name): label for name, label in orders.items()}
         zones = _zones(machine.borders, worst.features.get("vibration_mm_s", 0)) if machine.borders else []
-        title = "Vibration and its zones" if zones else "Vibration"
-        charts += _chart(stored, title + where, "mm/s", names, zones, _FROM_ZERO)
+        title = _("Vibration and its zones") if zones else _("Vibration")
+        title = _("{title}, at {point}", title=title, point=worst.point) if worst.point else title
+        charts += _chart(stored, title, "mm/s", names, zones, _FROM_ZERO)
     return charts
 
 
 def _electrical_charts(stored: Deriver, machine: Machine, features: Mapping[str, float]) -> Charts:
     current = machine.tables.current
     supply = machine.tables.supply
-    allowed = [style.level(negative_sequence_allowed(features, machine), "Most that the supply explains", style.AMBER)]
-    bars = [
-        style.level(current.rotor_suspect_db, "Suspect", style.AMBER),
-        style.level(current.rotor_severe_db, "Severe", style.RED),
+    allowed = [
+        style.level(negative_sequence_allowed(features, machine), _("Most that the supply explains"), style.AMBER)
     ]
-    volts = [style.level(supply.derate_pct, "Derate", style.AMBER), style.level(supply.stop_pct, "Stop", style.RED)]
-    least_mohm = [style.level(machine.least_mohm, "Least", style.RED)] if machine.least_mohm else []
-    tests = {"insulation_40c_mohm": "At 40 °C", "insulation_mohm": "As measured"}
-    least_index = [style.level(machine.insulation.least_index, "Least", style.RED)] if machine.insulation else []
+    bars = [
+        style.level(current.rotor_suspect_db, _("Suspect"), style.AMBER),
+        style.level(current.rotor_severe_db, _("Severe"), style.RED),
+    ]
+    volts = [
+        style.level(supply.derate_pct, _("Derate"), style.AMBER),
+        style.level(supply.stop_pct, _("Stop"), style.RED),
+    ]
+    least_mohm = [style.level(machine.least_mohm, _("Least"), style.RED)] if machine.least_mohm else []
+    tests = {"insulation_40c_mohm": _("At 40 °C"), "insulation_mohm": _("As measured")}
+    least_index = [style.level(machine.insulation.least_index, _("Least"), style.RED)] if machine.insulation else []
     return [
-        *_chart(stored, "Stator: negative-sequence current", "%", {"negative_sequence_pct": ""}, allowed, _FROM_ZERO),
-        *_chart(stored, "Rotor bars: sidebands below the line", "dB", {"rotor_sideband_db": ""}, bars),
-        *_chart(stored, "Supply: voltage unbalance", "%", {"voltage_unbalance_pct": ""}, volts, _FROM_ZERO),
-        *_chart(stored, "Insulation resistance", "MΩ", tests, least_mohm, {"type": "log"}),
-        *_chart(stored, "Polarisation index", "", {"polarisation_index": ""}, least_index, _FROM_ZERO),
+        *_chart(
+            stored, _("Stator: negative-sequence current"), "%", {"negative_sequence_pct": ""}, allowed, _FROM_ZERO
+        ),
+        *_chart(stored, _("Rotor bars: sidebands below the line"), "dB", {"rotor_sideband_db": ""}, bars),
+        *_chart(stored, _("Supply: voltage unbalance"), "%", {"voltage_unbalance_pct": ""}, volts, _FROM_ZERO),
+        *_chart(stored, _("Insulation resistance"), "MΩ", tests, least_mohm, {"type": "log"}),
+        *_chart(stored, _("Polarisation index"), "", {"polarisation_index": ""}, least_index, _FROM_ZERO),
     ]
 
 

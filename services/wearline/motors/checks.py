@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from wearline.core.texts import _
 from wearline.core.times import DAY_US
 from wearline.diagnosis import Verdict
 from wearline.motors import bearings, electrical, vibration
@@ -104,7 +105,11 @@ def conclude(check: Check, records: Sequence[Features], machine: Machine, standi
         if voted and check is BEARING:
             voted = bearings.not_healed(voted, standing, records, machine)
     if voted and len(records) == 1 and not check.is_test:
-        return replace(voted, confidence="low", evidence=f"{voted.evidence} It rests on one reading: measure again.")
+        return replace(
+            voted,
+            confidence="low",
+            evidence=_("{evidence} It rests on one reading: measure again.", evidence=voted.evidence),
+        )
     return voted
 
 

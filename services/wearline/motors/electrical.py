@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
+from wearline.core.texts import _
 from wearline.core.words import number
 from wearline.diagnosis import Verdict
 from wearline.motors.machine import Machine
@@ -25,24 +26,30 @@ def negative_sequence_allowed(features: Mapping[str, float], machine: Machine) -
 def stator(features: Mapping[str, float], machine: Machine) -> Verdict | None:
     share = features.get("negative_sequence_pct", 0)
     allowed = negative_sequence_allowed(features, machine)
-    evidence = f"The negative-sequence current is {number(share)} % of the positive."
+    evidence = _("The negative-sequence current is {share} % of the positive.", share=number(share))
     if share >= _PHASE_LOST_PCT:
-        advice = "Stop the motor before it burns out. Check the fuses, the contactor, the cable and the clamps."
-        return Verdict("lost_phase", "One phase carries almost no current", "critical", "high", evidence, advice)
+        advice = _("Stop the motor before it burns out. Check the fuses, the contactor, the cable and the clamps.")
+        return Verdict("lost_phase", _("One phase carries almost no current"), "critical", "high", evidence, advice)
     if share <= allowed:
         return None
     unbalance = features.get("voltage_unbalance_pct")
     strong = share >= 2 * allowed
-    advice = "Check the terminals, then stop for a surge or winding resistance test. A short can spread in hours."
+    advice = _("Check the terminals, then stop for a surge or winding resistance test. A short can spread in hours.")
     confidence: Confidence
     if unbalance is None:
-        evidence += f" A good supply explains {number(allowed)} %; this one's voltages are not measured."
-        advice = f"Measure the supply's unbalance first. {advice}"
+        evidence += " " + _(
+            "A good supply explains {allowed} %; this one's voltages are not measured.", allowed=number(allowed)
+        )
+        advice = _("Measure the supply's unbalance first. {advice}", advice=advice)
         confidence = "medium" if strong else "low"
     else:
-        evidence += f" The supply's unbalance of {number(unbalance, 2)} % explains at most {number(allowed)} %."
+        evidence += " " + _(
+            "The supply's unbalance of {unbalance} % explains at most {allowed} %.",
+            unbalance=number(unbalance, 2),
+            allowed=number(allowed),
+        )
         confidence = "high" if strong else "medium"
-    title = "Turns of the stator winding may be shorted"
+    title = _("Turns of the stator winding may be shorted")
     return Verdict("shorted_turns", title, "critical" if strong else "warning", confidence, evidence, advice)
 
 
@@ -51,17 +58,27 @@ def rotor(features: Mapping[str, float], machine: Machine) -> Verdict | None:
     table = machine.tables.current
     if below is None or below > table.rotor_suspect_db:
         return None
-    evidence = (
-        f"The sidebands at twice the slip frequency are {below:.0f} dB below the line. As a rule of thumb, "
-        f"{table.rotor_suspect_db:g} dB is suspect and {table.rotor_severe_db:g} dB is severe."
+    evidence = _(
+        "The sidebands at twice the slip frequency are {below:.0f} dB below the line. As a rule of thumb, "
+        "{rotor_suspect_db:g} dB is suspect and {rotor_severe_db:g} dB is severe.",
+        below=below,
+        rotor_suspect_db=table.rotor_suspect_db,
+        rotor_severe_db=table.rotor_severe_db,
     )
-    advice = "A pulsing load gives the same sidebands, so rule that out. Avoid needless starts, and inspect the rotor"
+    advice = _(
+        "A pulsing load gives the same sidebands, so rule that out. Avoid needless starts, and inspect the rotor"
+    )
     if below <= table.rotor_severe_db:
         return Verdict(
-            "rotor_bars", "Rotor bars are probably broken", "critical", "medium", evidence, f"{advice} soon."
+            "rotor_bars",
+            _("Rotor bars are probably broken"),
+            "critical",
+            "medium",
+            evidence,
+            _("{advice} soon.", advice=advice),
         )
-    title = "A rotor bar may be cracked"
-    return Verdict("rotor_bars", title, "warning", "low", evidence, f"{advice} at the next stop.")
+    title = _("A rotor bar may be cracked")
+    return Verdict("rotor_bars", title, "warning", "low", evidence, _("{advice} at the next stop.", advice=advice))
 
 
 def supply(features: Mapping[str, float], machine: Machine) -> Verdict | None:
@@ -69,14 +86,19 @@ def supply(features: Mapping[str, float], machine: Machine) -> Verdict | None:
     table = machine.tables.supply
     if unbalance <= table.derate_pct:
         return None
-    evidence = (
-        f"The line voltages are {number(unbalance)} % out of balance. After NEMA MG 1, a motor is derated above "
-        f"{table.derate_pct:g} % and not run above {table.stop_pct:g} %."
+    evidence = _(
+        "The line voltages are {unbalance} % out of balance. After NEMA MG 1, a motor is derated above "
+        "{derate_pct:g} % and not run above {stop_pct:g} %.",
+        unbalance=number(unbalance),
+        derate_pct=table.derate_pct,
+        stop_pct=table.stop_pct,
     )
     stop = unbalance > table.stop_pct
-    advice = "Stop the motor." if stop else "Reduce the load."
-    advice += " Look for a bad contact, a blown capacitor fuse, or uneven single-phase loads on the same supply."
-    title = "The supply voltage is unbalanced"
+    advice = _("Stop the motor.") if stop else _("Reduce the load.")
+    advice += " " + _(
+        "Look for a bad contact, a blown capacitor fuse, or uneven single-phase loads on the same supply."
+    )
+    title = _("The supply voltage is unbalanced")
     return Verdict("voltage_unbalance", title, "critical" if stop else "warning", "high", evidence, advice)
 
 
@@ -87,12 +109,20 @@ def resistance(features: Mapping[str, float], machine: Machine) -> Verdict | Non
     least = machine.least_mohm or machine.tables.insulation.least_mohm["random_wound"]
     if megohms is None or not 0 <= megohms < least:
         return None
-    basis = "at 40 °C" if corrected is not None else "at a winding temperature that was not recorded"
-    whose = "this winding" if machine.least_mohm else "any winding made since 1970"
-    evidence = f"{number(megohms)} MΩ after one minute, {basis}. After IEEE 43, {whose} needs {least:g} MΩ."
-    advice = "Do not start the motor or test it at high voltage. Clean and dry the winding, then test again."
+    basis = _("at 40 °C") if corrected is not None else _("at a winding temperature that was not recorded")
+    whose = _("this winding") if machine.least_mohm else _("any winding made since 1970")
+    evidence = _(
+        "{megohms} MΩ after one minute, {basis}. After IEEE 43, {whose} needs {least:g} MΩ.",
+        megohms=number(megohms),
+        basis=basis,
+        whose=whose,
+        least=least,
+    )
+    advice = _("Do not start the motor or test it at high voltage. Clean and dry the winding, then test again.")
     confidence: Confidence = "high" if corrected is not None and machine.least_mohm else "medium"
-    return Verdict("low_resistance", "The insulation resistance is too low", "critical", confidence, evidence, advice)
+    return Verdict(
+        "low_resistance", _("The insulation resistance is too low"), "critical", confidence, evidence, advice
+    )
 
 
 def index_is_void(features: Mapping[str, float], machine: Machine) -> bool:
@@ -106,7 +136,12 @@ def polarisation(features: Mapping[str, float], machine: Machine) -> Verdict | N
     least = known.least_index if known else min(c.least_index for c in machine.tables.insulation.classes.values())
     if index is None or index >= least or index_is_void(features, machine):
         return None
-    whose = f"class {machine.plate.insulation_class}" if known else "any class"
-    evidence = f"The polarisation index is {number(index)}. After IEEE 43, insulation of {whose} needs {least:g}."
-    advice = "The winding is probably damp or dirty. Clean and dry it, then test again."
-    return Verdict("low_polarisation", "The polarisation index is too low", "warning", "medium", evidence, advice)
+    whose = _("class {insulation_class}", insulation_class=machine.plate.insulation_class) if known else _("any class")
+    evidence = _(
+        "The polarisation index is {index}. After IEEE 43, insulation of {whose} needs {least:g}.",
+        index=number(index),
+        whose=whose,
+        least=least,
+    )
+    advice = _("The winding is probably damp or dirty. Clean and dry it, then test again.")
+    return Verdict("low_polarisation", _("The polarisation index is too low"), "warning", "medium", evidence, advice)

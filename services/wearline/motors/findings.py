@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 
 from wearline.assets import Asset, Repair, repairs_of
 from wearline.core.backend import Backend
+from wearline.core.texts import _
 from wearline.core.times import from_micros, to_micros
 from wearline.diagnosis import HOUR_US, Deriver, Finding, Verdict, open_findings, report_findings, report_status
 from wearline.motors.baselines import PointBaselines
@@ -130,8 +131,12 @@ def _located(verdict: Verdict, point: str, others: list[str]) -> Verdict:
         return verdict
     evidence = verdict.evidence
     if others := list(filter(None, others)):
-        evidence += f" It is strongest at {point}, and shows at {', '.join(others)} too."
-    return replace(verdict, title=f"{verdict.title}, at {point}", evidence=evidence, point=point)
+        evidence += " " + _(
+            "It is strongest at {point}, and shows at {others} too.", point=point, others=", ".join(others)
+        )
+    return replace(
+        verdict, title=_("{title}, at {point}", title=verdict.title, point=point), evidence=evidence, point=point
+    )
 
 
 def _verdict(finding: Finding) -> Verdict:

@@ -12,6 +12,7 @@ from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.settings import Settings
 from wearline.core.specs import AssetSpec
+from wearline.core.texts import _
 from wearline.diagnosis import Deriver
 from wearline.imports import load_readings, remarks
 from wearline.motors.machine import TABLES, Machine, machine_of
@@ -33,7 +34,13 @@ def judged_log(table: Table, given: Machine, tables: Path | None) -> Iterator[Lo
     named = table.asset_column()
     owners = sorted(set(table.texts(named)) - {""}) if named is not None else []
     if len(owners) > 1:
-        raise InputError(f"{table.source} holds several assets: {', '.join(owners[:10])}. Give one motor's rows.")
+        raise InputError(
+            _(
+                "{source} holds several assets: {owners}. Give one motor's rows.",
+                source=table.source,
+                owners=", ".join(owners[:10]),
+            )
+        )
     with tempfile.TemporaryDirectory() as folder, closing(Backend.open(Settings(data=Path(folder)))) as backend:
         if tables:
             Path(folder, "kinds", "motor").mkdir(parents=True)
@@ -44,7 +51,13 @@ def judged_log(table: Table, given: Machine, tables: Path | None) -> Iterator[Lo
         report = load_readings(backend, table, asset_id)
         known = sorted({name for method in METHODS for name in method.inputs or ()})
         if not points_with(Deriver.of(backend, asset_id), known):
-            raise InputError(f"{table.source} has no readings to judge. Name its columns from: {', '.join(known)}.")
+            raise InputError(
+                _(
+                    "{source} has no readings to judge. Name its columns from: {known}.",
+                    source=table.source,
+                    known=", ".join(known),
+                )
+            )
         with backend.state.read() as session:
             asset = get_asset(session, backend.kinds, asset_id)
         for method in METHODS:

@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import Asset, get_asset
 from wearline.core.errors import NotFound
 from wearline.core.kinds import Kinds
+from wearline.core.texts import _
 from wearline.motors.machine import Machine, machine_of
 
 
@@ -12,5 +13,5 @@ def get_motor(session: Session, kinds: Kinds, asset_id: str) -> tuple[Asset, Mac
     asset = get_asset(session, kinds, asset_id)
     machine = machine_of(kinds, asset)
     if machine is None:
-        raise NotFound(f"{asset_id} is not a motor.")
+        raise NotFound(_("{asset_id} is not a motor.", asset_id=asset_id))
     return asset, machine

@@ -13,6 +13,7 @@ from wearline.core.errors import explain
 from wearline.core.kinds import SHIPPED_KINDS, Kinds
 from wearline.core.names import series_name
 from wearline.core.specs import Level, Parameter
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 
 SHIPPED = SHIPPED_KINDS / "motor"
@@ -25,7 +26,7 @@ Positive = Annotated[float, Field(gt=0, lt=1e6)]
 
 def _rising(borders: tuple[float, float, float]) -> tuple[float, float, float]:
     if not borders[0] < borders[1] < borders[2]:
-        raise ValueError("the three borders must rise")
+        raise ValueError(_("the three borders must rise"))
     return borders
 
 
@@ -134,7 +135,7 @@ class Machine:
     @property
     def class_problem(self) -> str | None:
         if self.plate.insulation_class and not self.insulation:
-            return f"insulation_class: should be one of {', '.join(self.tables.insulation.classes)}."
+            return _("insulation_class: should be one of {classes}.", classes=", ".join(self.tables.insulation.classes))
         return None
 
 
@@ -158,7 +159,7 @@ def machine_of(kinds: Kinds, asset: Asset, point: str = "") -> Machine | None:
 def machine_from_flags(tables: Path | None, **entries: object) -> Machine:
     """For a file, with the shipped tables unless others are named."""
     return Machine(
-        tomlfile.check(entries, Nameplate, "The nameplate"), tomlfile.load(tables or SHIPPED / TABLES, Tables)
+        tomlfile.check(entries, Nameplate, _("The nameplate")), tomlfile.load(tables or SHIPPED / TABLES, Tables)
     )
 
 

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Query, Request, Response, UploadFile
 
+from wearline.core.texts import _
 from wearline.core.tomlfile import check
 from wearline.diagnosis import Deriver
 from wearline.motors.lookup import get_motor
@@ -50,7 +51,7 @@ def spectra_page(
 def analyse_waveform(
     request: Request,
     backend: Stores,
-    _: Viewer,
+    _unused: Viewer,
     asset_id: str,
     file: UploadFile,
     baseline: UploadFile | None = None,
@@ -69,19 +70,19 @@ def analyse_waveform(
 
     with backend.state.read() as session:
         _asset, machine = get_motor(session, backend.kinds, asset_id)
-    recording = parse_recording(file.file.read(), file.filename or "The file", ReadOptions())
+    recording = parse_recording(file.file.read(), file.filename or _("The file"), ReadOptions())
     scaled = {} if scale is None else {"scale": scale}
     result: Judged
     if holds == "current":
         names = [name.strip() for name in columns.split(",") if name.strip()]
-        currents = check({"columns": names, **scaled}, Clamps, "The form").analyse(recording, rate, rpm)
+        currents = check({"columns": names, **scaled}, Clamps, _("The form")).analyse(recording, rate, rpm)
         result = describe_currents(currents, machine)
         charts = current_charts(currents)
     else:
         # The form offers the nameplate's bearing, so orders that are typed beside it come first.
         geometry = {"orders": parse_orders(orders)} if orders.strip() else {"bearing": bearing.strip() or None}
         signal = {"column": columns.strip(), "unit": None if holds == "acceleration" else holds, **scaled}
-        sensor = check(signal | geometry, Accelerometer, "The form")
+        sensor = check(signal | geometry, Accelerometer, _("The form"))
         sound = None
         if baseline and baseline.filename:
             sound = parse_recording(baseline.file.read(), baseline.filename, ReadOptions())

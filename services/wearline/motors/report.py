@@ -4,9 +4,11 @@ import functools
 from collections.abc import Sequence
 
 from wearline.assets import Repair, repairs_of
-from wearline.core import tomlfile, words
+from wearline.core import words
+from wearline.core.kinds import load_kind_file
 from wearline.core.names import series_name, split_series
 from wearline.core.specs import Kind, Parameter
+from wearline.core.texts import _, plural
 from wearline.diagnosis import Deriver, open_findings
 from wearline.motors import electrical
 from wearline.motors.baselines import PointBaselines
@@ -70,55 +72,60 @@ def labelled(result: Judged) -> list[tuple[str, str]]:
     features = result.features
     rows: list[tuple[str, str]] = []
     if isinstance(result, BearingAnswer) and result.damaged:
-        rows.append(("Bearing stage", stage_words(result.stage)))
+        rows.append((_("Bearing stage"), stage_words(result.stage)))
     if isinstance(result, BearingAnswer | MotorState) and result.zone:
-        rows.append(("Vibration zone", result.zone))
+        rows.append((_("Vibration zone"), result.zone))
     if isinstance(result, BearingAnswer) and result.rise:
-        rows.append(("Acceleration over its baseline", f"{result.rise:.2f} times"))
+        rows.append((_("Acceleration over its baseline"), plural("{n:.2f} times", result.rise)))
     for name, parameter in _parameters().items():
         if name == "running" and name in features:
-            rows.append(("Last seen", "Running" if features[name] > 0 else "Stopped"))
+            rows.append((_("Last seen"), _("Running") if features[name] > 0 else _("Stopped")))
         elif name in features and (name != UNCLEAR or features[name]):
             rows.append((parameter.label, words.quantity(features[name], parameter.unit.removeprefix(name))))
     if isinstance(result, BearingAnswer) and result.band_hz and result.damaged:
-        rows.append(("Band of the envelope", "{:,.0f} to {:,.0f} Hz".format(*result.band_hz)))
+        rows.append(
+            (
+                _("Band of the envelope"),
+                _("{low:,.0f} to {high:,.0f} Hz", low=result.band_hz[0], high=result.band_hz[1]),
+            )
+        )
     return rows
 
 
 def stage_words(stage: int) -> str:
-    return f"{stage} of 4: {STAGE_NAMES[stage]}"
+    return _("{stage} of 4: {stage_name}", stage=stage, stage_name=STAGE_NAMES[stage])
 
 
 @functools.cache
 def _parameters() -> dict[str, Parameter]:
-    return tomlfile.load(SHIPPED / "kind.toml", Kind).parameters
+    return load_kind_file(SHIPPED / "kind.toml", Kind).parameters
 
 
 def _notes(features: Features, stored: Deriver, machine: Machine) -> list[str]:
     has = {split_series(name)[1] for name in stored.series}.__contains__
     tested = has("insulation_mohm") or has("insulation_40c_mohm")
     wrong = [*machine.problems, *filter(None, [machine.class_problem])]
-    notes = {f"The nameplate's {problem}": True for problem in wrong} | {
-        "The bearing is not judged: that needs waveforms, the shaft's speed and the bearing's geometry.": (
+    notes = {_("The nameplate's {problem}", problem=problem): True for problem in wrong} | {
+        _("The bearing is not judged: that needs waveforms, the shaft's speed and the bearing's geometry."): (
             has("vibration_mm_s") and not any(map(has, BEARING.needs))
         ),
-        "No part of the bearing can be named: give the agent the shaft's speed and the bearing's number or orders.": (
-            any(map(has, BEARING.needs)) and not any(map(has, SCORES.values()))
-        ),
-        "Shorted turns are not judged: that needs all three currents.": (
+        _(
+            "No part of the bearing can be named: give the agent the shaft's speed and the bearing's number or orders."
+        ): (any(map(has, BEARING.needs)) and not any(map(has, SCORES.values()))),
+        _("Shorted turns are not judged: that needs all three currents."): (
             has("current_a") and not has("negative_sequence_pct")
         ),
-        "The rotor bars are not judged: that needs the current's waveform under load, and the speed.": (
+        _("The rotor bars are not judged: that needs the current's waveform under load, and the speed."): (
             has("current_a") and not has("rotor_sideband_db")
         ),
-        "The insulation's ageing needs its class.": has("winding_c") and not machine.insulation,
-        "The least insulation resistance needs the kind of winding, and for one from before 1970 its voltage.": (
+        _("The insulation's ageing needs its class."): has("winding_c") and not machine.insulation,
+        _("The least insulation resistance needs the kind of winding, and for one from before 1970 its voltage."): (
             tested and not machine.least_mohm
         ),
-        "The last insulation test has no insulation_test_c, so it is not corrected to 40 °C.": (
+        _("The last insulation test has no insulation_test_c, so it is not corrected to 40 °C."): (
             "insulation_mohm" in features and "insulation_40c_mohm" not in features
         ),
-        "The insulation resistance is so high that the polarisation index means nothing.": (
+        _("The insulation resistance is so high that the polarisation index means nothing."): (
             "polarisation_index" in features and electrical.index_is_void(features, machine)
         ),
     }

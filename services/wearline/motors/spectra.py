@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core import words
 from wearline.core.charts.style import Figure
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.diagnosis import Deriver
 from wearline.motors.baselines import life_starts
@@ -39,7 +40,9 @@ def view_spectra(stored: Deriver, point: str | None, number: int | None, view: V
         running = [each for each, is_running in zip(every, runs, strict=True) if is_running]
         wanted = [each for each in running or every if point in (None, each.point)]
         if number is None and not wanted:
-            raise NotFound(f"No spectra of {stored.asset} are kept. An agent's waveform source sends them.")
+            raise NotFound(
+                _("No spectra of {asset} are kept. An agent's waveform source sends them.", asset=stored.asset)
+            )
         shown = get_capture(session, stored.asset, number) if number else wanted[-1]
         own = [each for each in running if each.point == shown.point]
         baseline = baseline_for(shown, own, life_starts(session, stored, shown.point))
@@ -73,7 +76,7 @@ def as_wav(capture: Capture) -> bytes:
     from scipy.io import wavfile
 
     if capture.waveform is None:
-        raise NotFound("Only the spectra of this record are kept. Ask the agent for its waveform.")
+        raise NotFound(_("Only the spectra of this record are kept. Ask the agent for its waveform."))
     waveform = unpack_waveform(capture.waveform)
     file = io.BytesIO()
     wavfile.write(file, round(waveform.rate), waveform.samples.astype(np.float32))

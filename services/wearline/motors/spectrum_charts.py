@@ -7,6 +7,7 @@ import numpy as np
 
 from wearline.core.charts import style
 from wearline.core.charts.style import Figure
+from wearline.core.texts import _
 from wearline.motors.bearings import PARTS
 from wearline_edge.waveforms.bearing import Fault
 from wearline_edge.waveforms.packing import Spectra, Trace, View, Waveform
@@ -36,19 +37,19 @@ _SHAFT_CURSORS = 10
 def spectra_charts(today: Spectra, baseline: Spectra | None) -> Charts:
     def chart(view: View, cursors: bool, **layout: Any) -> Figure:
         trace = today.traces[view]
-        lines = [_line("This record", trace.hertz, trace.amplitudes)]
+        lines = [_line(_("This record"), trace.hertz, trace.amplitudes)]
         if baseline:
             old = baseline.traces[view]
             # Behind this record, or it would hide the lines that have not changed.
-            lines.insert(0, _line("Baseline", old.hertz, old.amplitudes, _BASELINE_COLOR))
+            lines.insert(0, _line(_("Baseline"), old.hertz, old.amplitudes, _BASELINE_COLOR))
         if cursors:
             lines += _cursors(today.shaft_hz, today.orders, trace.hertz[-1], shaft_first=view == "velocity")
-        return _figure(lines, f"{UNITS[view]} rms", **layout)
+        return _figure(lines, _("{view} rms", view=UNITS[view]), **layout)
 
     return [
-        ("Envelope spectrum", chart("envelope", cursors=True)),
-        ("Velocity spectrum", chart("velocity", cursors=True)),
-        ("Acceleration spectrum", chart("acceleration", cursors=False, yaxis={"type": "log", "dtick": 1})),
+        (_("Envelope spectrum"), chart("envelope", cursors=True)),
+        (_("Velocity spectrum"), chart("velocity", cursors=True)),
+        (_("Acceleration spectrum"), chart("acceleration", cursors=False, yaxis={"type": "log", "dtick": 1})),
     ]
 
 
@@ -61,10 +62,12 @@ def evidence_chart(vibration: "Vibration") -> Charts:
         return []
     band = row.band
     trace = Trace(band.step, 100 * band.depths)
-    lines = [_line("This record", trace.hertz, trace.amplitudes)]
+    lines = [_line(_("This record"), trace.hertz, trace.amplitudes)]
     lines += _cursors(vibration.shaft_hz, vibration.orders, trace.hertz[-1], shaft_first=False)
-    title = f"Envelope of the band that shows the impacts best, {band.low:,.0f} to {band.high:,.0f} Hz"
-    return [(title, _figure(lines, "Depth of modulation, %"))]
+    title = _(
+        "Envelope of the band that shows the impacts best, {low:,.0f} to {high:,.0f} Hz", low=band.low, high=band.high
+    )
+    return [(title, _figure(lines, _("Depth of modulation, %")))]
 
 
 def waterfall(rows: Sequence[tuple[str, Spectra]], view: View) -> Figure:
@@ -103,9 +106,9 @@ def current_charts(currents: "Currents") -> Charts:
     reach = max(10, 2 * abs(offset or 0))
     shown = spectrum.bins(line - reach, line + reach)
     below = 10 * np.log10(np.maximum(spectrum.power[shown] / spectrum.power[shown].max(), 1e-10))
-    marks = [style.mark(line + side * offset, "Rotor bars", style.AMBER) for side in (-1, 1) if offset]
+    marks = [style.mark(line + side * offset, _("Rotor bars"), style.AMBER) for side in (-1, 1) if offset]
     trace = _line("", spectrum.hertz[shown], below)
-    return [("Current spectrum", style.figure([trace], "Hz", "dB from the line", showlegend=False, shapes=marks))]
+    return [(_("Current spectrum"), style.figure([trace], "Hz", _("dB from the line"), showlegend=False, shapes=marks))]
 
 
 def _figure(lines: list[dict[str, Any]], unit: str, **layout: Any) -> Figure:
@@ -120,7 +123,7 @@ def _cursors(
     """A click on a name in the legend shows or hides its cursors."""
     if not shaft_hz:
         return []
-    cursors = [_cursor("Shaft", shaft_hz, _SHAFT_CURSORS, top_hz, style.INK, shown=shaft_first or not orders)]
+    cursors = [_cursor(_("Shaft"), shaft_hz, _SHAFT_CURSORS, top_hz, style.INK, shown=shaft_first or not orders)]
     for fault, order in orders.items():
         shown = not shaft_first and fault != "cage"
         cursors.append(

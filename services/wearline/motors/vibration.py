@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
+from wearline.core.texts import _
 from wearline.core.words import number
 from wearline.diagnosis import Verdict
 from wearline.motors.machine import Machine
@@ -17,17 +18,25 @@ def zone(features: Mapping[str, float], machine: Machine) -> Verdict | None:
     borders = machine.borders or machine.widest_borders
     if velocity is None or velocity < borders[1]:
         return None
-    whose = f"For {number(machine.plate.power_kw)} kW on a {machine.plate.mounting} mounting"
-    evidence = (
-        f"{number(velocity)} mm/s rms. {whose if machine.borders else 'Even for the largest flexible machine'}, "
-        f"zone C begins at {borders[1]:g} mm/s and zone D at {borders[2]:g}, after ISO 20816-3."
+    whose = _(
+        "For {power_kw} kW on a {mounting} mounting",
+        power_kw=number(machine.plate.power_kw),
+        mounting=machine.plate.mounting,
+    )
+    evidence = _(
+        "{velocity} mm/s rms. {whose}, zone C begins at {borders:g} mm/s and zone D at {upper_border:g}, after "
+        "ISO 20816-3.",
+        velocity=number(velocity),
+        whose=whose if machine.borders else _("Even for the largest flexible machine"),
+        borders=borders[1],
+        upper_border=borders[2],
     )
     if velocity < borders[2]:
-        advice = "It is not fit for long running. Find the cause, and mend it at the next planned stop."
-        title = "Vibration is in zone C" if machine.borders else "Vibration is in zone C or worse"
+        advice = _("It is not fit for long running. Find the cause, and mend it at the next planned stop.")
+        title = _("Vibration is in zone C") if machine.borders else _("Vibration is in zone C or worse")
         return Verdict("zone_c", title, "warning", "high", evidence, advice)
-    advice = "This much vibration damages the machine. Stop it as soon as you can, and find the cause."
-    return Verdict("zone_d", "Vibration is in zone D", "critical", "high", evidence, advice)
+    advice = _("This much vibration damages the machine. Stop it as soon as you can, and find the cause.")
+    return Verdict("zone_d", _("Vibration is in zone D"), "critical", "high", evidence, advice)
 
 
 def cause(features: Mapping[str, float], machine: Machine) -> Verdict | None:
@@ -39,17 +48,22 @@ def cause(features: Mapping[str, float], machine: Machine) -> Verdict | None:
         return None
     if loose := _looseness(features, overall):
         return loose
-    evidence = f"Of {number(overall)} mm/s, {number(once)} is at shaft speed and {number(twice)} at twice that."
+    evidence = _(
+        "Of {overall} mm/s, {once} is at shaft speed and {twice} at twice that.",
+        overall=number(overall),
+        once=number(once),
+        twice=number(twice),
+    )
     if once >= _MOSTLY * overall and twice < once / 2:
-        advice = "Look for dirt or lost metal on the fan or rotor, a bent shaft and loose feet; then balance it."
-        return Verdict("unbalance", "The rotor is probably out of balance", "warning", "medium", evidence, advice)
+        advice = _("Look for dirt or lost metal on the fan or rotor, a bent shaft and loose feet; then balance it.")
+        return Verdict("unbalance", _("The rotor is probably out of balance"), "warning", "medium", evidence, advice)
     if twice >= once / 2 and once * once + twice * twice >= (_MOSTLY * overall) ** 2:
-        advice = (
-            "Check the coupling, the alignment and for a soft foot. On a two-pole motor, switch off first: "
-            "if the 2× vanishes at once, its cause is electrical."
+        advice = _(
+            "Check the coupling, the alignment and for a soft foot. On a two-pole motor, switch off first: if "
+            "the 2× vanishes at once, its cause is electrical."
         )
         confidence: Literal["low", "medium"] = "medium" if twice >= once else "low"
-        return Verdict("misalignment", "The shafts are probably misaligned", "warning", confidence, evidence, advice)
+        return Verdict("misalignment", _("The shafts are probably misaligned"), "warning", confidence, evidence, advice)
     return None
 
 
@@ -59,13 +73,16 @@ def _looseness(features: Mapping[str, float], overall: float) -> Verdict | None:
     count = features.get("shaft_harmonics", 0)
     if count < _LOOSE_HARMONICS or harmonics < _LOOSE_SHARE * overall:
         return None
-    evidence = (
-        f"Of {number(overall)} mm/s, {number(harmonics)} is in harmonics from 3× to 10× shaft speed and in half "
-        f"orders. {count:.0f} of them stand out."
+    evidence = _(
+        "Of {overall} mm/s, {harmonics} is in harmonics from 3× to 10× shaft speed and in half orders. "
+        "{count:.0f} of them stand out.",
+        overall=number(overall),
+        harmonics=number(harmonics),
+        count=count,
     )
-    advice = "Check the holding-down bolts, the foundation for cracks, and the fit of the bearings in their seats."
+    advice = _("Check the holding-down bolts, the foundation for cracks, and the fit of the bearings in their seats.")
     confidence: Literal["low", "medium"] = "medium" if count > _LOOSE_HARMONICS else "low"
-    return Verdict("looseness", "Something is probably loose", "warning", confidence, evidence, advice)
+    return Verdict("looseness", _("Something is probably loose"), "warning", confidence, evidence, advice)
 
 
 def zone_notes(features: Mapping[str, float], machine: Machine) -> list[str]:
@@ -73,5 +90,5 @@ def zone_notes(features: Mapping[str, float], machine: Machine) -> list[str]:
         return []
     smallest = min(group.over_kw for group in machine.tables.vibration)
     if machine.plate.power_kw and machine.plate.power_kw <= smallest:
-        return [f"There are no vibration zones for machines of up to {smallest:g} kW."]
-    return ["The vibration zone needs the motor's power and mounting."]
+        return [_("There are no vibration zones for machines of up to {smallest:g} kW.", smallest=smallest)]
+    return [_("The vibration zone needs the motor's power and mounting.")]

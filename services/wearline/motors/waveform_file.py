@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular.options import ReadOptions
 from wearline.tabular.table import Table, parse_table
 from wearline_edge.waveforms import SignalError
@@ -20,7 +21,7 @@ def read_recording(path: Path, options: ReadOptions) -> Recording:
     try:
         return parse_recording(path.read_bytes(), str(path), options)
     except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+        raise InputError(_("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror)) from error
 
 
 def parse_recording(content: bytes, source: str, options: ReadOptions) -> Recording:
@@ -28,7 +29,9 @@ def parse_recording(content: bytes, source: str, options: ReadOptions) -> Record
     if recording := parse_binary(content, source):
         return recording
     if b"\0" in content[:2000] and not (content.startswith(_TABLE_MARKS) or options.encoding):
-        raise InputError(f"{source} is not text, WAV, MAT, TDMS or UFF 58. Export the waveform as one of those.")
+        raise InputError(
+            _("{source} is not text, WAV, MAT, TDMS or UFF 58. Export the waveform as one of those.", source=source)
+        )
     if options == ReadOptions():
         # The agent's own reader first: it is quicker, takes files with no heading, and reads them as it would live.
         with suppress(SignalError):
@@ -45,5 +48,7 @@ def _of_table(table: Table) -> Recording:
             units[header] = unit
     for name, values in columns.items():
         if np.isnan(values).any():
-            raise table.error(int(np.isnan(values).argmax()), f"a sample of {name!r} is missing. Export it again.")
+            raise table.error(
+                int(np.isnan(values).argmax()), _("a sample of {name!r} is missing. Export it again.", name=name)
+            )
     return Recording.of_columns(table.source, columns, units)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _, plural
 from wearline.motors.bearings import stage_in, with_baseline
 from wearline.motors.checks import judge_once
 from wearline.motors.derived import VOLTAGES
@@ -50,7 +51,7 @@ def parse_orders(text: str | None) -> list[float] | None:
     try:
         return [float(order) for order in text.split(",")] if text else None
     except ValueError as error:
-        raise InputError("The orders are numbers with commas between them, such as 3.585,5.415.") from error
+        raise InputError(_("The orders are numbers with commas between them, such as 3.585,5.415.")) from error
 
 
 def analyse_channels(
@@ -76,9 +77,13 @@ def analyse_channels(
             before = sensor.analyse(baseline, rate, speed, _same_channel(name, recording, baseline))
         channels.append(_compared(name, today, before))
     if not channels:
-        raise InputError(f"Every channel of {recording.source} is a flat line. Check the sensors and their cables.")
+        raise InputError(
+            _("Every channel of {source} is a flat line. Check the sensors and their cables.", source=recording.source)
+        )
     for channel in channels:
-        channel.notes.extend(f"Channel {name} is a flat line. Check its sensor and cable." for name in silent)
+        channel.notes.extend(
+            _("Channel {name} is a flat line. Check its sensor and cable.", name=name) for name in silent
+        )
     return channels
 
 
@@ -96,15 +101,19 @@ def _compared(name: str, today: "Vibration", before: "Vibration | None") -> Chan
     if before is None:
         return Channel(name, today, None, [])
     if today.shaft_hz and before.shaft_hz and not is_like_speed(today.shaft_hz, before.shaft_hz):
-        why = f"it was taken at {60 * before.shaft_hz:,.0f} rpm, and this record at {60 * today.shaft_hz:,.0f} rpm"
+        why = _(
+            "it was taken at {shaft_hz:,.0f} rpm, and this record at {this_rpm:,.0f} rpm",
+            shaft_hz=60 * before.shaft_hz,
+            this_rpm=60 * today.shaft_hz,
+        )
     elif not np.isclose(today.rate, before.rate, rtol=0.05):
-        why = f"it has {before.rate:,.0f} samples a second, and this record {today.rate:,.0f}"
+        why = plural("it has {n:,.0f} samples a second, and this record {rate:,.0f}", before.rate, rate=today.rate)
     elif stage_of(before.features).score_db >= CLEAR_DB:
-        note = "The baseline shows damage too, so the rise since the bearing was sound is greater than this."
+        note = _("The baseline shows damage too, so the rise since the bearing was sound is greater than this.")
         return Channel(name, today, before, [note])
     else:
         return Channel(name, today, before, [])
-    return Channel(name, today, None, [f"The baseline is not used: {why}."])
+    return Channel(name, today, None, [_("The baseline is not used: {why}.", why=why)])
 
 
 def worst_channel(channels: list[Channel], machine: Machine) -> Channel:
@@ -125,7 +134,14 @@ def describe_vibration(channels: list[Channel], machine: Machine) -> BearingAnsw
     stages = [stage_in(channel.features, machine) for channel in channels]
     notes = [*vibration.notes, *worst.notes, *zone_notes(vibration.features, machine)]
     if others := [each.name for each, own in zip(channels, stages, strict=True) if own.part and each is not worst]:
-        notes.insert(0, f"Channel {worst.name} shows the impacts most strongly. They also show in {', '.join(others)}.")
+        notes.insert(
+            0,
+            _(
+                "Channel {worst} shows the impacts most strongly. They also show in {others}.",
+                worst=worst.name,
+                others=", ".join(others),
+            ),
+        )
     band = vibration.lines[0].row.band if vibration.lines else None
     return BearingAnswer(
         fault=_fault(stage),
@@ -169,7 +185,7 @@ def record_charts(channels: list[Channel], machine: Machine) -> Charts:
     waveform = waveform_of(worst.vibration)
     baseline = spectra_of(waveform_of(worst.baseline)) if worst.baseline else None
     spectra = spectra_charts(spectra_of(waveform), baseline)
-    return [*evidence_chart(worst.vibration), *spectra, ("Waveform", waveform_chart(waveform))]
+    return [*evidence_chart(worst.vibration), *spectra, (_("Waveform"), waveform_chart(waveform))]
 
 
 def describe_currents(currents: "Currents", machine: Machine) -> CurrentAnswer:

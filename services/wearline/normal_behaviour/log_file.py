@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros
 from wearline.normal_behaviour.schemas import JointRow, Learnt, Row, TargetAnswer, TargetsAnswer
 from wearline.tabular.dates import read_dates
@@ -71,13 +72,13 @@ def _read_conditions(table: Table, target: str, inputs: list[str]) -> tuple[Time
     """Rising times, the target, and a column for each input. Rows without the target are passed over."""
     columns = [table.need(name) for name in (target, *inputs)]
     if len(set(columns)) < len(columns):
-        raise InputError("The inputs must differ from each other and from the target.")
+        raise InputError(_("The inputs must differ from each other and from the target."))
     values = np.column_stack([table.numbers(column) for column in columns])
     values[list(table.unusable_rows())] = np.nan
     moments = table.moments(table.need_time())
     rows = {time: row for row, time in enumerate(moments) if time is not None and not np.isnan(values[row, 0])}
     if not rows:
-        raise InputError(f"{table.source} has no readings of {target!r} with a time.")
+        raise InputError(_("{source} has no readings of {target!r} with a time.", source=table.source, target=target))
     times = sorted(rows)
     ordered = values[[rows[time] for time in times]]
     return np.array(times), ordered[:, 0], ordered[:, 1:]
@@ -85,7 +86,9 @@ def _read_conditions(table: Table, target: str, inputs: list[str]) -> tuple[Time
 
 def read_moment(text: str, flag: str, options: ReadOptions) -> int:
     """A flag's date, read as the file's dates are."""
-    (moment,) = read_dates([text], None, options, lambda _: None, lambda _, problem: InputError(f"{flag}: {problem}"))
+    (moment,) = read_dates(
+        [text], None, options, lambda _unused: None, lambda _other, problem: InputError(f"{flag}: {problem}")
+    )
     if moment is None:
-        raise InputError(f"{flag} needs a date, such as 2026-03-01.")
+        raise InputError(_("{flag} needs a date, such as 2026-03-01.", flag=flag))
     return moment

@@ -11,6 +11,7 @@ from wearline.core import changes
 from wearline.core.errors import NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.normal_behaviour.tables import NormalModelRow
 from wearline_models.normal_behaviour import NormalModel
 
@@ -39,7 +40,7 @@ def save_model(session: Session, kinds: Kinds, row: NormalModelRow, model: Norma
     asset = get_asset(session, kinds, row.asset_id)
     name = residual_name(row.target)
     measured = asset.parameter(row.target) or Parameter()
-    label = f"{asset.label(row.target)[:170]}, difference from normal"
+    label = _("{label}, difference from normal", label=asset.label(row.target)[:170])
     usual = Parameter(label=label, unit=measured.unit, part=measured.part, ends_life=False)
     own = asset.spec.parameters.get(name, usual).model_dump(exclude_unset=True, exclude={"direction"})
     side = -1 if measured.falls else 1
@@ -55,7 +56,7 @@ def remove_model(session: Session, kinds: Kinds, asset_id: str, target: str) -> 
     asset = get_asset(session, kinds, asset_id)
     row = session.get(NormalModelRow, (asset_id, target))
     if row is None:
-        raise NotFound(f"{asset_id} has no model of {target!r}.")
+        raise NotFound(_("{asset_id} has no model of {target!r}.", asset_id=asset_id, target=target))
     session.delete(row)
     if residual := asset.spec.parameters.get(name := residual_name(target)):
         plain = residual.model_dump(exclude_unset=True, exclude={"nominal", "warning", "limit"})

@@ -10,11 +10,12 @@ from wearline.access import AgentKey, tags_on_sites
 from wearline.core.backend import Backend
 from wearline.core.caller import current_caller
 from wearline.core.reading_store import Reading
+from wearline.core.texts import _, plural
 from wearline.core.times import from_micros
 from wearline.readings.tables import SeriesRow
 from wearline.readings.validate import Checked, Rejected
 
-_NOT_ITS_ASSET = "This agent may not send for this asset. An admin can allow it on the Access page."
+_NOT_ITS_ASSET = _("This agent may not send for this asset. An admin can allow it on the Access page.")
 
 
 def hold_to_own_assets(backend: Backend, messages: Sequence[tuple[str, Checked]]) -> None:
@@ -41,7 +42,9 @@ def hold_to_own_sites(backend: Backend, checked: Checked) -> None:
         tags = {reading[0] for reading in checked.readings} | {each.asset for each in checked.attachments}
         with backend.state.read() as session:
             own = tags_on_sites(session, sites, tags)
-        reject_readings(checked, lambda reading: None if reading[0] in own else "This is not a machine on your sites.")
+        reject_readings(
+            checked, lambda reading: None if reading[0] in own else _("This is not a machine on your sites.")
+        )
         checked.attachments = [each for each in checked.attachments if each.asset in own]
 
 
@@ -56,7 +59,7 @@ def limit_series(backend: Backend, messages: Sequence[Checked]) -> None:
             return
         known = {tuple(row) for row in session.execute(select(SeriesRow.asset_id, SeriesRow.parameter))}
 
-    no_room = f"The server has its limit of {most:,} series. Check the names, or raise max_series."
+    no_room = plural("The server has its limit of {n:,} series. Check the names, or raise max_series.", most)
 
     def refusal(reading: Reading) -> str | None:
         if len(known) < most:

@@ -16,6 +16,7 @@ from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.caller import all_sites
 from wearline.core.errors import Unavailable
+from wearline.core.texts import _
 from wearline.readings.steps import Move, Sift, Step
 from wearline.readings.tables import StepRow
 
@@ -32,13 +33,17 @@ def open_journal(backend: Backend, wait_s: float = _WAIT_S) -> Iterator[None]:
     """
     with backend.state.exclusive(_LOCK, wait_s) as is_ours:
         if not is_ours:
-            raise Busy("A backup, or another change to the stored readings, is under way. Try again when it is done.")
+            raise Busy(
+                _("A backup, or another change to the stored readings, is under way. Try again when it is done.")
+            )
         _run_steps(backend)
         yield
         try:
             _run_steps(backend)
         except Unavailable as error:
-            raise Unavailable(f"{error} The change is noted, and will be finished when that is mended.") from error
+            raise Unavailable(
+                _("{error} The change is noted, and will be finished when that is mended.", error=error)
+            ) from error
 
 
 class Busy(Unavailable):

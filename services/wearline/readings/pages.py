@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from wearline.assets import asset_ids
+from wearline.core.texts import _
 from wearline.readings.intake import agents_query, rejections_query
 from wearline.readings.series import unconfigured
 from wearline.tabular.spelling import appearance
@@ -10,7 +11,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import ALL_SITES, Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(80, "Incoming data", "/data", all_sites=True)]
+MENU = [MenuEntry(80, _("Incoming data"), "/data", all_sites=True)]
 
 
 @router.get("/data", dependencies=[ALL_SITES])

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearline.core.backend import Backend
 from wearline.core.errors import Unavailable
 from wearline.core.reading_store import BEGINNING, END, Series
+from wearline.core.texts import _
 from wearline.readings.influx_log import remove_range
 from wearline.readings.journal import note_steps, open_journal
 from wearline.readings.series import series_of
@@ -55,7 +56,9 @@ def check_removal_works(backend: Backend) -> None:
     try:
         remove_range(backend, _PARKING, None, BEGINNING, BEGINNING + 1)
     except Unavailable as error:
-        raise Unavailable(f"Nothing was changed, because readings cannot be deleted just now. {error}") from error
+        raise Unavailable(
+            _("Nothing was changed, because readings cannot be deleted just now. {error}", error=error)
+        ) from error
 
 
 # The next functions run in an open journal, in the transaction that makes the matching change of state.

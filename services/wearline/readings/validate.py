@@ -11,6 +11,7 @@ from pydantic_core import from_json
 
 from wearline.core.names import name_problem, series_name, tag_problem
 from wearline.core.reading_store import Reading
+from wearline.core.texts import _
 from wearline.core.times import CLOCK_TOLERANCE, EPOCH, from_micros, to_micros
 
 # A clock that was never set starts in 1970. One that runs ahead would hide every later reading.
@@ -60,16 +61,21 @@ class Checked:
 def check_message(payload: bytes, now: datetime) -> Checked:
     if len(payload) > LARGEST_MESSAGE:
         return _unreadable(
-            None, f"The message is larger than {LARGEST_MESSAGE // 10**6} MB. Send smaller batches.", payload
+            None,
+            _(
+                "The message is larger than {largest_message} MB. Send smaller batches.",
+                largest_message=LARGEST_MESSAGE // 10**6,
+            ),
+            payload,
         )
     try:
         message = _parsed(payload)
     except (ValueError, RecursionError):
-        return _unreadable(None, "The message is not JSON.", payload)
+        return _unreadable(None, _("The message is not JSON."), payload)
     batch = message.get("batch") if isinstance(message, dict) else None
     batch = batch if type(batch) is int or (isinstance(batch, str) and batch.isprintable()) else None
     if not isinstance(message, dict) or not isinstance(message.get("readings"), list):
-        return _unreadable(batch, 'The message needs a list called "readings".', payload)
+        return _unreadable(batch, _('The message needs a list called "readings".'), payload)
     checked = Checked(batch)
     _check_entries(checked, message["readings"], to_micros(now + CLOCK_TOLERANCE))
     return checked
@@ -106,9 +112,9 @@ def _check_entries(checked: Checked, entries: list[Any], latest: int) -> None:
 
 def time_problem(time: int, latest: int) -> str | None:
     if time < EARLIEST:
-        return "The time is before 1975. Check the device's clock, and the unit of its time stamps."
+        return _("The time is before 1975. Check the device's clock, and the unit of its time stamps.")
     if time > latest:
-        return "The time is in the future. Check the device's clock and time zone."
+        return _("The time is in the future. Check the device's clock and time zone.")
     return None
 
 
@@ -124,34 +130,38 @@ def _check_entry(checked: Checked, index: int, entry: Any, latest: int) -> None:
         checked.rejected.append(Rejected(index, asset, parameter, reason, json.dumps(entry)[:1000]))
 
     if not isinstance(entry, dict):
-        return reject("A reading must be an object with asset, time and values.")
+        return reject(_("A reading must be an object with asset, time and values."))
     asset = entry.get("asset")
     values = entry.get("values")
     if problem := _problem(asset, tag_problem, _good_tags):
-        return reject(f"The asset's name {problem}.")
+        return reject(_("The asset's name {problem}.", problem=problem))
     assert isinstance(asset, str)
     point = "" if entry.get("point") is None else entry["point"]
     if point != "" and (problem := _problem(point, tag_problem, _good_tags)):
-        return reject(f"The point's name {problem}.", asset)
+        return reject(_("The point's name {problem}.", problem=problem), asset)
     time = _micros(entry.get("time"))
     if problem := time if isinstance(time, str) else time_problem(time, latest):
         return reject(problem, asset)
     assert isinstance(time, int)
     if not isinstance(values, dict):
-        return reject('A reading needs "values", such as {"brush_mm": 21.4}.', asset)
+        return reject(_('A reading needs "values", such as {"brush_mm": 21.4}.'), asset)
     for parameter, value in values.items():
         series = series_name(point, parameter)
         if problem := _problem(parameter, name_problem, _good_names):
-            reject(f"The parameter's name {problem}.", asset)
+            reject(_("The parameter's name {problem}.", problem=problem), asset)
         elif type(value) not in (float, int):
-            reject(f"The value {json.dumps(value)[:40]} is not a number.", asset, series)
+            reject(_("The value {dumps} is not a number.", dumps=json.dumps(value)[:40]), asset, series)
         elif not -LARGEST < value < LARGEST:
-            reject("The value is NaN, infinite or too large to be a measurement.", asset, series)
+            reject(_("The value is NaN, infinite or too large to be a measurement."), asset, series)
         else:
             checked.readings.append((asset, series, time, float(value)))
     if (attachments := _attachments(entry.get("attachments") or {})) is None:
-        most = f"at most {MOST_ATTACHMENTS} names, each with at most {LARGEST_ATTACHMENT // 1000} kB in base 64"
-        return reject(f'"attachments" must hold {most}.', asset)
+        most = _(
+            "at most {most_attachments} names, each with at most {largest_attachment} kB in base 64",
+            most_attachments=MOST_ATTACHMENTS,
+            largest_attachment=LARGEST_ATTACHMENT // 1000,
+        )
+        return reject(_('"attachments" must hold {most}.', most=most), asset)
     checked.attachments += [Attachment(asset, point, time, name, body) for name, body in attachments.items()]
     return None
 
@@ -179,15 +189,15 @@ def _problem(name: object, problem_of: Callable[[object], str | None], known_goo
 def _micros(time: Any) -> int | str:
     """The time, or why it cannot be read."""
     if time is None:
-        return "The reading has no time. Send the time of measurement."
+        return _("The reading has no time. Send the time of measurement.")
     try:
         if type(time) in (int, float):
             # Since 1975, seconds and milliseconds lie in ranges that do not overlap.
             return to_micros(from_micros(round(time * (1e3 if time > 1e11 else 1e6))))
         moment = datetime.fromisoformat(time)
     except (TypeError, ValueError, OverflowError):
-        return "The time cannot be read. Write it like 2026-03-01T08:00:00Z."
-    return to_micros(moment) if moment.tzinfo else "The time has no zone. End it with Z, or an offset like +01:00."
+        return _("The time cannot be read. Write it like 2026-03-01T08:00:00Z.")
+    return to_micros(moment) if moment.tzinfo else _("The time has no zone. End it with Z, or an offset like +01:00.")
 
 
 def _unreadable(batch: str | int | None, reason: str, payload: bytes) -> Checked:

@@ -6,6 +6,7 @@ from datetime import date
 
 from wearline.assets import read_nameplate
 from wearline.core.specs import Entry
+from wearline.core.texts import _, either
 from wearline.core.times import from_micros
 from wearline.register.fields import NAMEPLATE, Field, as_text
 from wearline.register.vocabulary import vocabulary
@@ -37,9 +38,9 @@ def read_entry(table: Table, field: Field, cell: str, unit: str, kind: str) -> E
     elif field.type != "string":
         value = _quantity(table, field, cell, unit, kind)
     if value is None:
-        raise Unreadable(f"it should be {' or '.join(field.choices or ('yes', 'no'))}")
+        raise Unreadable(_("it should be {choices}", choices=either(field.choices or ("yes", "no"))))
     if problems := read_nameplate({field.name.removeprefix(NAMEPLATE): value})[1]:
-        raise Unreadable("it " + problems[0].partition(": ")[2].rstrip("."))
+        raise Unreadable(_("it {problem}", problem=problems[0].partition(": ")[2].rstrip(".")))
     return value
 
 
@@ -87,12 +88,12 @@ def _quantity(table: Table, field: Field, cell: str, unit: str, kind: str) -> fl
     parts = [table.number(part.strip()) for part in figures.split("/")]
     numbers = [part for part in parts if part is not None]
     if len(numbers) < len(parts) or (own_unit and not field.unit):
-        raise Unreadable("it should be a number")
+        raise Unreadable(_("it should be a number"))
     number = max(numbers)
     written = own_unit or unit
     size = vocabulary().size(written, field.unit) if written and field.unit else _size_unstated(field, number, kind)
     if size is None:
-        raise Unreadable(f"its unit should be {field.unit}, or one that converts to it")
+        raise Unreadable(_("its unit should be {unit}, or one that converts to it", unit=field.unit))
     return float(f"{number * size:.12g}")
 
 
@@ -101,6 +102,6 @@ def _size_unstated(field: Field, number: float, kind: str) -> float:
         return 0.001
     if field.unit == "MVA":
         if number <= _HIGHEST_MVA:
-            raise Unreadable("it could be kVA or MVA, so its header needs the unit")
+            raise Unreadable(_("it could be kVA or MVA, so its header needs the unit"))
         return 0.001
     return 1.0

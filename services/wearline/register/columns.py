@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds
 from wearline.core.names import LONGEST, name_problem, series_problem
-from wearline.register.fields import NAMEPLATE, field_named, known_fields
+from wearline.core.texts import _, spellings_of
+from wearline.register.fields import LEVEL_HEADERS, NAMEPLATE, field_named, known_fields
 from wearline.register.vocabulary import vocabulary
 from wearline.tabular.layout import name_and_unit
 from wearline.tabular.spelling import key, nearest
@@ -43,7 +44,7 @@ class Column:
 def choices() -> dict[str, str]:
     """What a user can choose for a column, each with its label."""
     fields = {name: field.label for name, field in known_fields().items()}
-    return {TAG: "Tag", **fields, FURTHER: "A further entry of the nameplate", IGNORE: "Left out"}
+    return {TAG: _("Tag"), **fields, FURTHER: _("A further entry of the nameplate"), IGNORE: _("Left out")}
 
 
 def read_columns(table: Table, kinds: Kinds, chosen: Mapping[str, str], entries: Collection[str]) -> list[Column]:
@@ -72,8 +73,9 @@ def further_field(header: str, entries: Collection[str] = ()) -> str:
 
 def _spellings() -> dict[str, list[str]]:
     listed = vocabulary().headers
-    own = {name: [name.removeprefix(NAMEPLATE), field.label] for name, field in known_fields().items()}
-    return {name: [*own.get(name, ()), *listed.get(name, ())] for name in (TAG, *own)}
+    own = {name: [name.removeprefix(NAMEPLATE), *spellings_of(field.label)] for name, field in known_fields().items()}
+    own = {TAG: [choices()[TAG]], **own}
+    return {name: [*own[name], *listed.get(name, ())] for name in own}
 
 
 def _chosen_fields(table: Table, chosen: Mapping[str, str]) -> dict[int, str]:
@@ -84,11 +86,18 @@ def _chosen_fields(table: Table, chosen: Mapping[str, str]) -> dict[int, str]:
         fields[index] = _field_called(name) or FURTHER
     for header, choice in chosen.items():
         if header not in table.headers:
-            raise InputError(f"{table.source} has no column {header!r}. It has: {', '.join(table.headers)}.")
+            raise InputError(
+                _(
+                    "{source} has no column {header!r}. It has: {headers}.",
+                    source=table.source,
+                    header=header,
+                    headers=", ".join(table.headers),
+                )
+            )
         field = _field_called(choice)
         if field is None:
             names = ", ".join(name.removeprefix(NAMEPLATE) for name in choices())
-            raise InputError(f"A column cannot be {choice!r}. Choose one of: {names}.")
+            raise InputError(_("A column cannot be {choice!r}. Choose one of: {names}.", choice=choice, names=names))
         fields[table.headers.index(header)] = field
     return fields
 
@@ -100,12 +109,23 @@ def _field_called(name: str) -> str | None:
 
 def _level(header: str, kinds: Kinds) -> str | None:
     """For a header such as "Limit of vibration_mm_s" or "Warning level of Vibration velocity (mm/s)"."""
-    match = _LEVEL_OF.fullmatch(name_and_unit(header)[0])
-    if match is None or series_problem(match[2]):
+    found = _level_and_series(name_and_unit(header)[0])
+    if found is None or series_problem(found[1]):
         return None
-    by_label = {key(p.label): name for kind in kinds.all.values() for name, p in kind.parameters.items()}
-    level = match[1].lower()
-    return f"{level}.{by_label.get(key(match[2]), match[2])}"
+    level, series = found
+    parameters = [item for kind in kinds.all.values() for item in kind.parameters.items()]
+    by_label = {key(label): name for name, parameter in parameters for label in spellings_of(parameter.label)}
+    return f"{level}.{by_label.get(key(series), series)}"
+
+
+def _level_and_series(header: str) -> tuple[str, str] | None:
+    """In English, or as an export in the installation's language has it."""
+    if match := _LEVEL_OF.fullmatch(header):
+        return match[1].lower(), match[2]
+    for level, text in LEVEL_HEADERS.items():
+        if match := re.fullmatch("(.+)".join(map(re.escape, text.split("{series}"))), header, re.IGNORECASE):
+            return level, match[1]
+    return None
 
 
 def _find(table: Table, kinds: Kinds, field: str, spellings: list[str], taken: Collection[int]) -> int | None:
@@ -140,7 +160,9 @@ def _tag_by_content(table: Table, taken: Mapping[int, str]) -> int:
             return index
     if (column := table.asset_column()) is not None:  # Some utilities know a machine only by its serial number.
         return column
-    raise InputError(f'{table.source} has no column of tags. Head the column that names each machine "Tag".')
+    raise InputError(
+        _('{source} has no column of tags. Head the column that names each machine "Tag".', source=table.source)
+    )
 
 
 def _column(table: Table, index: int, field: str | None, entries: Collection[str]) -> Column:
@@ -164,7 +186,7 @@ def _hint(header: str) -> str:
     labels = {spelling: choices()[name] for name, spellings in _spellings().items() for spelling in spellings}
     written = name_and_unit(header)[0]
     near = nearest(written, labels)
-    return f"Did you mean {labels[near]}?" if near and key(near) != key(written) else ""
+    return _("Did you mean {near}?", near=labels[near]) if near and key(near) != key(written) else ""
 
 
 def _check_each_field_once(table: Table, columns: list[Column]) -> None:
@@ -173,6 +195,11 @@ def _check_each_field_once(table: Table, columns: list[Column]) -> None:
         first = seen.setdefault(column.field, column)
         if first is not column and column.field != IGNORE:
             raise InputError(
-                f"{table.source}: the columns {first.header!r} and {column.header!r} hold the same thing. "
-                "Rename one, or leave it out."
+                _(
+                    "{source}: the columns {header!r} and {other_header!r} hold the same thing. Rename one, or "
+                    "leave it out.",
+                    source=table.source,
+                    header=first.header,
+                    other_header=column.header,
+                )
             )

@@ -7,11 +7,11 @@ from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import Asset, get_asset, put_asset, read_nameplate, repairs_of
-from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError, NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.specs import AssetSpec
+from wearline.core.texts import _, ngettext
 from wearline.readings import series_of
 from wearline.register.fields import LEVELS, NAMEPLATE, Values, field_named, values_of, with_values
 from wearline.register.moves import forget_asset
@@ -41,18 +41,20 @@ def edit_by_hand(session: Session, backend: Backend, asset_ids: list[str], value
     """Gives each of these assets the same values."""
     entries = {name.removeprefix(NAMEPLATE): value for name, value in values.items() if name.startswith(NAMEPLATE)}
     if problems := read_nameplate(entries)[1]:
-        raise InputError(f"The nameplate's {problems[0]}")
+        raise InputError(_("The nameplate's {problems}", problems=problems[0]))
     changes = []
     for asset_id in dict.fromkeys(asset_ids):
         asset = get_asset(session, backend.kinds, asset_id)
-        for group, _, series in (name.partition(".") for name in values):
+        for group, _unused, series in (name.partition(".") for name in values):
             if group in LEVELS and asset.parameter(series) is None:
-                raise InputError(f"{asset_id} has no parameter {series!r}. Nothing was changed.")
+                raise InputError(
+                    _("{asset_id} has no parameter {series!r}. Nothing was changed.", asset_id=asset_id, series=series)
+                )
         changes.append(change_of(asset_id, asset, values))
     changes = [change for change in changes if change.after]
     labels = dict.fromkeys(field_named(name).label for change in changes for name in change.after)
-    whose = changes[0].asset_id if len(changes) == 1 else words.count(len(changes), "machine")
-    title = f"Changed {_some(list(labels))} of {whose}"
+    whose = changes[0].asset_id if len(changes) == 1 else ngettext("{n:,} machine", "{n:,} machines", len(changes))
+    title = _("Changed {labels} of {whose}", labels=_some(list(labels)), whose=whose)
     return Edited(id=apply(session, backend.kinds, changes, title, by, backend.clock()), updated=len(changes))
 
 
@@ -76,9 +78,9 @@ def undo(session: Session, kinds: Kinds, number: int, now: datetime) -> Done:
     """Puts back each field that nobody has changed since, and removes what the edit added."""
     edit = session.get(Edit, number, with_for_update=True)
     if edit is None:
-        raise NotFound(f"The register has no edit number {number}.")
+        raise NotFound(_("The register has no edit number {number}.", number=number))
     if edit.undone:
-        return Done(summary=f"Edit {number} was undone before.", notes=[])
+        return Done(summary=_("Edit {number} was undone before.", number=number), notes=[])
     edit.undone = now
     with_history = []
     changed_since = []
@@ -95,17 +97,18 @@ def undo(session: Session, kinds: Kinds, number: int, now: datetime) -> Done:
             if len(back) < len(row.before):
                 changed_since.append(row.asset_id)
     notes = {
-        "These stay, because they have readings or repairs. Delete each by itself if it must go": with_history,
-        "These keep the fields that were changed again later": changed_since,
+        _("These stay, because they have readings or repairs. Delete each by itself if it must go"): with_history,
+        _("These keep the fields that were changed again later"): changed_since,
     }
     return Done(
-        summary=f"Edit {number} is undone.", notes=[f"{note}: {_some(tags)}." for note, tags in notes.items() if tags]
+        summary=_("Edit {number} is undone.", number=number),
+        notes=[f"{note}: {_some(tags)}." for note, tags in notes.items() if tags],
     )
 
 
 def changes_in(session: Session, number: int) -> list[AssetChange]:
     if session.get(Edit, number) is None:
-        raise NotFound(f"The register has no edit number {number}.")
+        raise NotFound(_("The register has no edit number {number}.", number=number))
     return [AssetChange.of(row.asset_id, row.created, row.before, row.after) for row in _edited_assets(session, number)]
 
 
@@ -127,4 +130,7 @@ def edits_query() -> Select[Edit, int, int]:
 
 
 def _some(names: list[str]) -> str:
-    return ", ".join(names[:5]) + (f" and {words.count(len(names) - 5, 'other')}" if len(names) > 5 else "")
+    listed = ", ".join(names[:5])
+    if len(names) > 5:
+        return ngettext("{listed} and {n:,} other", "{listed} and {n:,} others", len(names) - 5, listed=listed)
+    return listed

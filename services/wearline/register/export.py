@@ -6,13 +6,14 @@ from typing import Any
 
 from wearline.assets import Asset
 from wearline.core.specs import Entry
+from wearline.core.texts import _
 from wearline.register.fields import LEVELS, Field, field_named, known_fields, values_of
 from wearline.tabular.writing import as_workbook
 
 
 def as_xlsx(assets: Sequence[Asset]) -> bytes:
     """Without assets, it is an empty form with every known column."""
-    return as_workbook("Register", _rows(assets))
+    return as_workbook(_("Register"), _rows(assets))
 
 
 def _rows(assets: Sequence[Asset]) -> list[list[Any]]:
@@ -22,7 +23,7 @@ def _rows(assets: Sequence[Asset]) -> list[list[Any]]:
     known = [f for f in known_fields().values() if not assets or f.kind in (None, *kinds) or f.name in used]
     others = sorted(used - known_fields().keys(), key=_entries_then_levels)
     fields = [*known, *map(field_named, others)]
-    header = ["Tag", *(field.header for field in fields)]
+    header = [_("Tag"), *(field.header for field in fields)]
     return [header, *([tag, *(_cell(field, row.get(field.name)) for field in fields)] for tag, row in values.items())]
 
 

@@ -14,12 +14,19 @@ from wearline.assets import SHOWN, Nameplate
 from wearline.core import tomlfile
 from wearline.core.errors import InputError, explain
 from wearline.core.specs import AssetSpec, Entry
+from wearline.core.texts import _
 
 Values = dict[str, Entry | None]  # by field; a date is ISO text
 FieldType = Literal["string", "number", "integer", "boolean", "date"]
 
 NAMEPLATE = "nameplate."
-LEVELS = {"nominal": "Nominal", "warning": "Warning level", "limit": "Limit"}
+LEVELS = {"nominal": _("Nominal"), "warning": _("Warning level"), "limit": _("Limit")}
+# The header of a level's column. Each is filled, and read back, with the name of a series.
+LEVEL_HEADERS = {
+    "nominal": _("Nominal of {series}"),
+    "warning": _("Warning level of {series}"),
+    "limit": _("Limit of {series}"),
+}
 _PYTHON_TYPES: dict[str, type[Entry]] = {"number": float, "integer": float, "boolean": bool}
 
 
@@ -60,7 +67,7 @@ def field_named(name: str) -> Field:
     """Also a further entry of a nameplate, or a level."""
     group, _, rest = name.partition(".")
     if group in LEVELS:
-        return Field(name, f"{LEVELS[group]} of {rest}", "number")
+        return Field(name, LEVEL_HEADERS[group].format(series=rest), "number")
     return known_fields().get(name) or Field(name, rest)
 
 
@@ -98,7 +105,9 @@ def values_from_pairs(pairs: list[str]) -> Values:
     for pair in pairs:
         name, equals, text = pair.partition("=")
         if not (name and equals) or name == "kind":
-            raise InputError(f"{pair!r} should be a field, an equals sign and a value, such as site=North.")
+            raise InputError(
+                _("{pair!r} should be a field, an equals sign and a value, such as site=North.", pair=pair)
+            )
         is_whole = name in known_fields() or name.partition(".")[0] in (*LEVELS, "nameplate")
         field = field_named(name if is_whole else NAMEPLATE + name)
         try:

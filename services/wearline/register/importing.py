@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import all_assets
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _, plural
 from wearline.register import edits
 from wearline.register.schemas import RegisterImport, describe_import
 from wearline.register.sheet import Sheet, read_sheet
@@ -30,8 +31,10 @@ class Choices:
 def choices_of_columns(pairs: list[str]) -> dict[str, str]:
     """From texts such as "Plant=site"."""
     if wrong := [pair for pair in pairs if pair and "=" not in pair]:
-        raise InputError(f"{wrong[0]!r} should be a header, an equals sign and a field, such as Plant=site.")
-    return {header: name for header, _, name in (pair.rpartition("=") for pair in pairs if pair)}
+        raise InputError(
+            _("{wrong!r} should be a header, an equals sign and a field, such as Plant=site.", wrong=wrong[0])
+        )
+    return {header: name for header, _unused, name in (pair.rpartition("=") for pair in pairs if pair)}
 
 
 def parse_register(content: bytes, source: str, options: ReadOptions) -> Table:
@@ -55,15 +58,17 @@ def store(backend: Backend, table: Table, choices: Choices, by: str) -> Register
         sheet = _read(session, backend, table, choices)
         if sheet.problems and not choices.skip_bad_rows:
             raise BadRows(table.source, sheet.problems)
-        title = f"Imported {PurePath(table.source).name}"
+        title = _("Imported {source}", source=PurePath(table.source).name)
         number = edits.apply(session, backend.kinds, sheet.changes, title, by, backend.clock())
     return describe_import(sheet, table, number, dry_run=False)
 
 
 class BadRows(InputError):
     def __init__(self, source: str, problems: list[str]) -> None:
-        more = f" {len(problems) - 3:,} more rows have problems." if len(problems) > 3 else ""
-        super().__init__(f"{source} was not imported. {' '.join(problems[:3])}{more}")
+        more = " " + plural("{n:,} more rows have problems.", len(problems) - 3) if len(problems) > 3 else ""
+        super().__init__(
+            _("{source} was not imported. {problems}", source=source, problems=" ".join(problems[:3])) + more
+        )
 
 
 def _read(session: Session, backend: Backend, table: Table, choices: Choices) -> Sheet:

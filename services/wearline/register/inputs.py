@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import Depends, Form, UploadFile
 
+from wearline.core.texts import _
 from wearline.register.importing import Choices, choices_of_columns, parse_register
 from wearline.register.listing import Filters
 from wearline.tabular.table import Table
@@ -11,7 +12,7 @@ from wearline.web.inputs import FormOptions
 
 
 def _sheet(file: UploadFile, options: FormOptions) -> Table:
-    return parse_register(file.file.read(), file.filename or "The file", options)
+    return parse_register(file.file.read(), file.filename or _("The file"), options)
 
 
 def _choices(

@@ -18,6 +18,7 @@ from wearline.core.caller import all_sites
 from wearline.core.errors import InputError, NotFound
 from wearline.core.names import tag_problem
 from wearline.core.specs import AssetSpec
+from wearline.core.texts import _
 from wearline.core.times import to_micros
 from wearline.readings import (
     check_removal_works,
@@ -40,10 +41,10 @@ _ENTRIES_OF_POSITION = {"criticality", "mounting", "indoors", "coast_km", "altit
 def delete_asset(backend: Backend, tag: str) -> Done:
     """With its readings and all that was recorded of it. The tag may also be one that has only readings."""
     with _changing(backend, tag) as session:
-        notes = [*_config_notes(backend, tag), *_agent_notes(session, tag, "Take it out of")]
+        notes = [*_config_notes(backend, tag), *_agent_notes(session, tag, _("Take it out of that agent's config."))]
         delete_readings_of(session, tag, to_micros(backend.clock()))
         forget_asset(session, tag)
-    return Done(summary=f"{tag} is deleted.", notes=notes)
+    return Done(summary=_("{tag} is deleted.", tag=tag), notes=notes)
 
 
 @all_sites()
@@ -60,13 +61,13 @@ def delete_series(backend: Backend, tag: str, name: str) -> Done:
     with _changing(backend, tag) as session:
         asset = find_asset(session, backend.kinds, tag)
         if name not in series_of(session, tag) and not (asset and name in asset.spec.parameters):
-            raise NotFound(f"{tag} has no series {name!r}.")
+            raise NotFound(_("{tag} has no series {name!r}.", tag=tag, name=name))
         delete_series_of(session, tag, name)
         rows.delete_rows_of_series(session, tag, name)
         if asset:
             others = {other: own for other, own in asset.spec.parameters.items() if other != name}
             store_spec(session, tag, asset.spec.model_copy(update={"parameters": others}))
-    return Done(summary=f"{name} of {tag} is deleted.", notes=[])
+    return Done(summary=_("{name} of {tag} is deleted.", name=name, tag=tag), notes=[])
 
 
 def rename(backend: Backend, old: str, new: str) -> Moved:
@@ -75,17 +76,20 @@ def rename(backend: Backend, old: str, new: str) -> Moved:
     `old` may also be a misspelt tag that has only readings. They then join those of the asset `new`.
     """
     if problem := tag_problem(new):
-        raise InputError(f"A tag {problem}.")
+        raise InputError(_("A tag {problem}.", problem=problem))
     with _changing(backend, old) as session:
         if _has_only_readings(session, old):
             get_asset(session, backend.kinds, new)
-            notes = _agent_notes(session, old, f"Change it to {new} in")
+            notes = _agent_notes(session, old, _("Change it to {new} in that agent's config.", new=new))
             move_readings_of(session, old, new)
-            return Moved(id=new, summary=f"The readings of {old} now belong to {new}.", notes=notes)
+            return Moved(id=new, summary=_("The readings of {old} now belong to {new}.", old=old, new=new), notes=notes)
         spec = get_asset(session, backend.kinds, old).spec
         if rows.tag_is_taken(session, new):
-            raise InputError(f"There is already an asset {new!r}. Choose another tag, or swap the two.")
-        notes = [*_config_notes(backend, old), *_agent_notes(session, old, f"Change it to {new} in")]
+            raise InputError(_("There is already an asset {new!r}. Choose another tag, or swap the two.", new=new))
+        notes = [
+            *_config_notes(backend, old),
+            *_agent_notes(session, old, _("Change it to {new} in that agent's config.", new=new)),
+        ]
         _follow_machines(session, {old: new})
         rows.rename_rows(session, old, new)
         for feature in (alerts, planning, reliability):
@@ -94,7 +98,7 @@ def rename(backend: Backend, old: str, new: str) -> Moved:
         session.expunge_all()
         store_spec(session, new, spec)
         changes.mark_asset(session, changes.CONDITION, old)
-    return Moved(id=new, summary=f"{old} is now {new}.", notes=notes)
+    return Moved(id=new, summary=_("{old} is now {new}.", old=old, new=new), notes=notes)
 
 
 def swap(backend: Backend, one: str, other: str, time: datetime | None) -> Moved:
@@ -103,20 +107,22 @@ def swap(backend: Backend, one: str, other: str, time: datetime | None) -> Moved
     `time` is when the work was done. Readings measured since then are already under the right tags.
     """
     if time is not None and time > backend.clock():
-        raise InputError("time: a swap is recorded once it is done, so its time cannot be in the future.")
+        raise InputError(_("time: a swap is recorded once it is done, so its time cannot be in the future."))
     before = time or backend.clock() + timedelta(microseconds=1)
     with _changing(backend, one, other) as session:
         first = get_asset(session, backend.kinds, one)
         second = get_asset(session, backend.kinds, other)
         if one == other or first.spec.kind != second.spec.kind:
-            raise InputError(f"{one} can be swapped only with another {first.kind.title.lower()}.")
+            raise InputError(
+                _("{one} can be swapped only with another {title}.", one=one, title=first.kind.title.lower())
+            )
         _follow_machines(session, {one: other, other: one})
         derived = _only_derived(session, one, other)
         rows.swap_rows(session, one, other, before)
         swap_readings_of(session, one, other, to_micros(before), derived)
         store_spec(session, one, _placed(second, first))
         store_spec(session, other, _placed(first, second))
-    summary = f"The machine that was at {one} is now at {other}, and the other is at {one}."
+    summary = _("The machine that was at {one} is now at {other}, and the other is at {one}.", one=one, other=other)
     return Moved(id=other, summary=summary, notes=[*_config_notes(backend, one), *_config_notes(backend, other)])
 
 
@@ -161,10 +167,15 @@ def _placed(machine: Asset, position: Asset) -> AssetSpec:
 
 
 def _config_notes(backend: Backend, tag: str) -> list[str]:
-    note = f"{tag} is set up in the server's config file. Change it there too, or the next start puts it back."
+    note = _(
+        "{tag} is set up in the server's config file. Change it there too, or the next start puts it back.", tag=tag
+    )
     return [note] if tag in backend.settings.assets else []
 
 
 def _agent_notes(session: Session, tag: str, advice: str) -> list[str]:
     agents = sorted({row.agent for row in series_of(session, tag).values() if row.agent})
-    return [f"The agent {agent} sends readings as {tag}. {advice} that agent's config." for agent in agents]
+    return [
+        _("The agent {agent} sends readings as {tag}. {advice}", agent=agent, tag=tag, advice=advice)
+        for agent in agents
+    ]

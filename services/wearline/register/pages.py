@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from wearline.assets import area_names, site_names
+from wearline.core.texts import _
 from wearline.register import edits, importing
 from wearline.register.columns import choices as column_choices
 from wearline.register.fields import as_text, known_fields
@@ -16,7 +17,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import ALL_SITES, Engineer, Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(75, "Register", "/register")]
+MENU = [MenuEntry(75, _("Register"), "/register")]
 
 _PER_PAGE = 200
 _EDITS_SHOWN = 100

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from pydantic import Field
 
-from wearline.core import words
 from wearline.core.answers import Answer
 from wearline.core.names import Name, SeriesName, Tag
 from wearline.core.specs import Entry
+from wearline.core.texts import _, ngettext
 from wearline.core.tomlfile import Strict
 from wearline.register.fields import NAMEPLATE, Values, field_named
 
@@ -128,9 +128,15 @@ class Moved(Done):
 def describe_import(sheet: "Sheet", table: "Table", number: int | None, *, dry_run: bool) -> RegisterImport:
     created = sum(change.created for change in sheet.changes)
     updated = len(sheet.changes) - created
-    summary = f"{words.count(created, 'new machine')}, {updated:,} changed, {sheet.unchanged:,} unchanged"
+    summary = ngettext(
+        "{n:,} new machine, {updated:,} changed, {unchanged:,} unchanged",
+        "{n:,} new machines, {updated:,} changed, {unchanged:,} unchanged",
+        created,
+        updated=updated,
+        unchanged=sheet.unchanged,
+    )
     if sheet.problems:
-        summary += f", {words.count(len(sheet.problems), 'row')} left out"
+        summary += ", " + ngettext("{n:,} row left out", "{n:,} rows left out", len(sheet.problems))
     columns = [
         ColumnAnswer(
             header=column.header,
@@ -149,7 +155,7 @@ def describe_import(sheet: "Sheet", table: "Table", number: int | None, *, dry_r
         updated=updated,
         unchanged=sheet.unchanged,
         skipped=len(sheet.problems),
-        summary=f"{summary}. Nothing is stored yet." if dry_run else f"{summary}.",
+        summary=_("{summary}. Nothing is stored yet.", summary=summary) if dry_run else f"{summary}.",
         read_as=table.form,
         columns=columns,
         changes=[AssetChange.of(c.asset_id, c.created, c.before, c.after) for c in sheet.changes],

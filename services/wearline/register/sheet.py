@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from wearline.assets import Asset, check_asset
-from wearline.core import words
 from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds
 from wearline.core.names import split_series, tag_problem
 from wearline.core.specs import Entry
+from wearline.core.texts import _, ngettext, plural
 from wearline.register.cells import Unreadable, read_days, read_entry, read_further
 from wearline.register.columns import IGNORE, TAG, Column, further_field, read_columns
 from wearline.register.edits import Change, change_of
@@ -51,7 +51,7 @@ def read_sheet(
             change = change_of(tag, assets.get(tag), reader.values(row, tag, assets.get(tag)))
             check_asset(kinds, tag, change.spec)
         except InputError as error:
-            sheet.problems.append(f"Line {table.lines[row]}: {error}")
+            sheet.problems.append(_("Line {row}: {error}", row=table.lines[row], error=error))
             continue
         if change.after:
             sheet.changes.append(change)
@@ -70,7 +70,12 @@ def _without_parts(table: Table, columns: list[Column], kinds: Kinds) -> Table:
     others = Counter(cell for cell in cells if cell and vocabulary().kind(cell, kinds) is None)
     if not others:
         return table
-    note = f"Left out, as parts or other equipment: {words.count(others.total(), 'row')} of {', '.join(others)[:200]}."
+    note = ngettext(
+        "Left out, as parts or other equipment: {n:,} row of {others}.",
+        "Left out, as parts or other equipment: {n:,} rows of {others}.",
+        others.total(),
+        others=", ".join(others)[:200],
+    )
     machines = table.only([row for row, cell in enumerate(cells) if cell not in others])
     return replace(machines, notes=(*table.notes, note))
 
@@ -85,14 +90,18 @@ class _TagCheck:
 
     def check(self, tag: str) -> None:
         if problem := tag_problem(tag):
-            raise InputError(f"The tag {problem}." if tag else "The row has no tag.")
+            raise InputError(_("The tag {problem}.", problem=problem) if tag else _("The row has no tag."))
         if self._counts[tag] > 1:
-            raise InputError(f"{tag} stands in {self._counts[tag]} rows. Keep one.")
+            raise InputError(plural("{tag} stands in {n} rows. Keep one.", self._counts[tag], tag=tag))
         alike = self._by_look.setdefault(appearance(tag), tag)
         if alike != tag and tag not in self._assets:
             raise InputError(
-                f"{tag} looks like {alike}, but is written with other letters or marks. Did you mean {alike}? "
-                "If it is another machine, add it by itself first."
+                _(
+                    "{tag} looks like {alike}, but is written with other letters or marks. Did you mean {alike}? If "
+                    "it is another machine, add it by itself first.",
+                    tag=tag,
+                    alike=alike,
+                )
             )
 
 
@@ -125,13 +134,21 @@ class _RowReader:
                     values[name] = self._value(row, column, name, asset, kind, present.get(name))
                 except Unreadable as reason:
                     self._set_aside[column.header, str(reason)].append(cell)
-                    values[further_field(f"{column.header[:80]} as written")] = cell
+                    values[further_field(_("{header} as written", header=column.header[:80]))] = cell
         return values
 
     def notes(self) -> list[str]:
         return [
-            f"{header}: {words.count(len(cells), 'cell')} such as {cells[0]!r} cannot be used, because {reason}. "
-            "The text is kept on the nameplate as written."
+            ngettext(
+                "{header}: {n:,} cell such as {cells!r} cannot be used, because {reason}. The text is kept on the "
+                "nameplate as written.",
+                "{header}: {n:,} cells such as {cells!r} cannot be used, because {reason}. The text is kept on the "
+                "nameplate as written.",
+                len(cells),
+                header=header,
+                cells=cells[0],
+                reason=reason,
+            )
             for (header, reason), cells in self._set_aside.items()
         ]
 
@@ -140,11 +157,20 @@ class _RowReader:
         if not cell or (asset and cell == asset.spec.kind):
             kind = asset.spec.kind if asset else self._default_kind
             if kind is None:
-                raise InputError(f"{tag} is new, and the sheet does not say its kind. Choose the kind of new machines.")
+                raise InputError(
+                    _("{tag} is new, and the sheet does not say its kind. Choose the kind of new machines.", tag=tag)
+                )
             return kind
         kind = vocabulary().kind(cell, self._kinds)
         if kind is None:
-            raise InputError(f"{tag} is a {cell!r}, which is no kind. The kinds are: {', '.join(self._kinds.all)}.")
+            raise InputError(
+                _(
+                    "{tag} is a {cell!r}, which is no kind. The kinds are: {all}.",
+                    tag=tag,
+                    cell=cell,
+                    all=", ".join(self._kinds.all),
+                )
+            )
         return kind
 
     def _power_field(self, row: int, column: Column, kind: str, present: Values) -> str:
@@ -172,7 +198,7 @@ class _RowReader:
             return present if is_year_of_present else day.isoformat()
         is_retired = vocabulary().truth(cell) if name == "retired" else None
         if is_retired is None:
-            raise Unreadable("it should be a date")
+            raise Unreadable(_("it should be a date"))
         return (present or self._today.isoformat()) if is_retired else None
 
     def _level(self, column: Column, cell: str, asset: Asset | None, kind: str) -> float:
@@ -180,19 +206,33 @@ class _RowReader:
         series = column.field.partition(".")[2]
         parameter = asset.parameter(series) if asset else self._kinds[kind].parameters.get(split_series(series)[1])
         if parameter is None:
-            raise InputError(f"{column.header}: a {kind} has no parameter {series!r}.")
+            raise InputError(
+                _("{header}: a {kind} has no parameter {series!r}.", header=column.header, kind=kind, series=series)
+            )
         number = self._table.number(cell)
         scale = conversion(column.unit, parameter.unit) if column.unit else (1.0, 0.0)
         if number is None or scale is None:
-            raise InputError(f"{column.header}: {cell!r} should be a number in {parameter.unit or 'no unit'}.")
+            raise InputError(
+                _(
+                    "{header}: {cell!r} should be a number in {unit}.",
+                    header=column.header,
+                    cell=cell,
+                    unit=parameter.unit or _("no unit"),
+                )
+            )
         return number if scale == (1.0, 0.0) else float(f"{number * scale[0] + scale[1]:.12g}")
 
 
 def _moved_serials(changes: list[Change], assets: Mapping[str, Asset]) -> list[str]:
     tags = {asset.plate.serial: asset.id for asset in assets.values() if asset.plate.serial}
     return [
-        f"The serial number {serial} moves from {tags[serial]} to {change.asset_id}. If the machine itself has moved, "
-        "swap the two first, so that its history goes with it."
+        _(
+            "The serial number {serial} moves from {other_tag} to {asset_id}. If the machine itself has moved, "
+            "swap the two first, so that its history goes with it.",
+            serial=serial,
+            other_tag=tags[serial],
+            asset_id=change.asset_id,
+        )
         for change in changes
         if change.before.get("nameplate.serial")
         and (serial := str(change.after.get("nameplate.serial"))) in tags

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from wearline.core import tomlfile
 from wearline.core.kinds import Kinds
+from wearline.core.texts import spellings_of
 from wearline.core.tomlfile import Strict
 from wearline.tabular.spelling import key
 
@@ -24,7 +25,7 @@ class Vocabulary(Strict):
     def kind(self, cell: str, kinds: Kinds) -> str | None:
         """The one kind that a cell names, such as "Power transformer"."""
         for name, kind in kinds.all.items():
-            if key(cell) in (key(name), key(kind.title)):
+            if key(cell) in map(key, (name, *spellings_of(kind.title))):
                 return name
         return self.shipped_kind(cell)
 

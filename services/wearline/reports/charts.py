@@ -10,6 +10,7 @@ from reportlab.lib.colors import HexColor
 from wearline.core import words
 from wearline.core.charts.style import AMBER, BLUE, GRID, MUTED, RED
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros
 from wearline.reports.document import FONT, WIDTH
 from wearline_models.arrays import Floats
@@ -23,8 +24,8 @@ _MOST_DOTS = 60
 
 def trend_chart(parameter: Parameter, times: Floats, values: Floats, repairs: Sequence[int]) -> Drawing:
     """Times are in microseconds."""
-    levels = [("Warning", parameter.warning, AMBER), ("Limit", parameter.limit, RED)]
-    ticks = round_ticks([*values.tolist(), *(level for _, level, _ in levels if level is not None)])
+    levels = [(_("Warning"), parameter.warning, AMBER), (_("Limit"), parameter.limit, RED)]
+    ticks = round_ticks([*values.tolist(), *(level for _unused, level, _other in levels if level is not None)])
     first = min(times[0], times[-1] - DAY_US)
     last = times[-1]
 
@@ -53,7 +54,7 @@ def trend_chart(parameter: Parameter, times: Floats, values: Floats, repairs: Se
     for repair in repairs:
         if first <= repair <= last:
             drawing.add(_rule(x_of(repair), _BOTTOM, x_of(repair), _TOP, MUTED, dashed=True))
-            drawing.add(_label(x_of(repair), _TOP + 2, "Repair", MUTED, "middle"))
+            drawing.add(_label(x_of(repair), _TOP + 2, _("Repair"), MUTED, "middle"))
     points = [(x_of(time), y_of(value)) for time, value in zip(times, values, strict=True)]
     drawing.add(PolyLine([each for point in points for each in point], strokeColor=HexColor(BLUE), strokeWidth=1))
     for x, y in points if len(points) <= _MOST_DOTS else points[-1:]:

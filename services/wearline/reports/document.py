@@ -18,6 +18,7 @@ from reportlab.platypus import CondPageBreak, KeepTogether, Paragraph, SimpleDoc
 
 from wearline.condition import STATES
 from wearline.core.charts.style import AMBER, GREEN, GRID, INK, MUTED, RED, VIOLET
+from wearline.core.texts import _
 from wearline.core.words import in_own_zone
 
 FONT = "DejaVuSans"
@@ -117,7 +118,7 @@ class Document:
         canvas.setFont(FONT, 7.5)
         canvas.setFillColor(HexColor(MUTED))
         canvas.drawString(_MARGIN + 6, 28, self._footer)
-        canvas.drawRightString(A4[0] - _MARGIN - 6, 28, f"Page {pages.page}")
+        canvas.drawRightString(A4[0] - _MARGIN - 6, 28, _("Page {page}", page=pages.page))
 
 
 def _paragraph(text: Cell, size: float, color: str = INK, font: str = FONT, after: float = 0) -> Paragraph:

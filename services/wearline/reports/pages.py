@@ -3,13 +3,14 @@
 from fastapi import APIRouter, Request, Response
 
 from wearline.assets import site_names
+from wearline.core.texts import _
 from wearline.mail import mail_server
 from wearline.reports.schedules import schedules_query
 from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(38, "Reports", "/reports")]
+MENU = [MenuEntry(38, _("Reports"), "/reports")]
 
 
 @router.get("/reports")

@@ -11,6 +11,7 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.caller import Caller, acting_as
 from wearline.core.errors import InputError, NotFound
+from wearline.core.texts import _
 from wearline.mail import mail_server, post_letter
 from wearline.reports.schemas import ScheduleRequest
 from wearline.reports.tables import ReportSchedule
@@ -27,14 +28,14 @@ def schedules_query() -> Select[ReportSchedule]:
 def get_schedule(session: Session, number: int) -> ReportSchedule:
     schedule = session.get(ReportSchedule, number)
     if schedule is None:
-        raise NotFound(f"There is no report schedule number {number}.")
+        raise NotFound(_("There is no report schedule number {number}.", number=number))
     return schedule
 
 
 def add_schedule(session: Session, request: ScheduleRequest, user: User, now: datetime) -> ReportSchedule:
     check_site(session, request.site)
     if mail_server(session) is None:
-        raise InputError("No mail server is set, so the report could not be sent. Ask an admin to set it.")
+        raise InputError(_("No mail server is set, so the report could not be sent. Ask an admin to set it."))
     zone = request.time_zone or user.time_zone
     schedule = ReportSchedule(
         site=request.site,
@@ -70,9 +71,11 @@ def send_report(backend: Backend, schedule: ReportSchedule) -> None:
         content = site_report(backend, schedule.site, schedule.last_sent or now - _FIRST_PERIOD[schedule.every])
         subject = f"{site_title(schedule.site)}, {words.date(now)}"
         name = f"condition-{words.local(now):%Y-%m-%d}.pdf"
-    body = (
-        f"The report is attached. {schedule.created_by} has asked that you get it each {schedule.every}.\n"
-        f"{backend.settings.console_url}/reports"
+    body = _(
+        "The report is attached. {created_by} has asked that you get it each {every}.\n{console_url}/reports",
+        created_by=schedule.created_by,
+        every=schedule.every,
+        console_url=backend.settings.console_url,
     )
     with backend.state.write() as session:
         stored = session.get(ReportSchedule, schedule.id, with_for_update=True)
@@ -86,4 +89,4 @@ def send_report(backend: Backend, schedule: ReportSchedule) -> None:
 
 def check_site(session: Session, site: str) -> None:
     if site and site not in site_names(session):
-        raise NotFound(f"No machine is on the site {site!r}. Check its name.")
+        raise NotFound(_("No machine is on the site {site!r}. Check its name.", site=site))

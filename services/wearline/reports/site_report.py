@@ -13,6 +13,7 @@ from wearline.condition import STATES, URGENT_STATES, Outlook, fleet_query, stor
 from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.caller import current_caller
+from wearline.core.texts import _, ngettext, plural
 from wearline.planning import WorkOrder, orders_query
 from wearline.reports.document import Cell, Document, Markup, state_mark, with_detail
 from wearline.reports.states import states_at
@@ -26,7 +27,7 @@ Order = tuple[WorkOrder, AssetRow]
 
 
 def site_title(site: str) -> str:
-    return f"Condition of {site or ', '.join(current_caller().sites) or 'all sites'}"
+    return _("Condition of {site}", site=site or ", ".join(current_caller().sites) or _("all sites"))
 
 
 def site_report(backend: Backend, site: str, since: datetime) -> bytes:
@@ -38,77 +39,95 @@ def site_report(backend: Backend, site: str, since: datetime) -> bytes:
         done = [(order, asset) for order, asset in session.execute(closed)]
         before = states_at(session, since)
         alerts = _count_alerts(session, site, since)
-    period = f"{words.count(len(fleet), 'machine')} in service, as of {words.date_time(now)}"
+    period = ngettext(
+        "{n:,} machine in service, as of {time}",
+        "{n:,} machines in service, as of {now}",
+        len(fleet),
+        time=words.date_time(now),
+        now=words.date_time(now),
+    )
     document = Document(site_title(site), period, footer(backend, now))
-    states = Counter(outlook.state for _, outlook in fleet)
+    states = Counter(outlook.state for _unused, outlook in fleet)
     document.counts({state: states[state] for state in STATES if states[state] or state != "no_readings"})
     _decisions(document, fleet, open_orders)
     _changes(document, fleet, before, since, alerts)
     _work(document, open_orders, done, since, now)
-    document.heading("Could not be assessed")
+    document.heading(_("Could not be assessed"))
     blind: list[list[Cell]] = [
         [_machine(asset), " ".join(gaps)] for asset, outlook in fleet if (gaps := _gaps(outlook))
     ]
-    _table(document, {"Machine": 1, "What is missing": 3}, blind, "Every machine could be assessed.")
-    document.heading("To watch")
+    _table(document, {_("Machine"): 1, _("What is missing"): 3}, blind, _("Every machine could be assessed."))
+    document.heading(_("To watch"))
     watched: list[list[Cell]] = [
         [_machine(asset), outlook.reason] for asset, outlook in fleet if outlook.state == "warning"
     ]
-    _table(document, {"Machine": 1, "Why": 3}, watched, "No other machine needs watching.")
+    _table(document, {_("Machine"): 1, _("Why"): 3}, watched, _("No other machine needs watching."))
     return document.pdf()
 
 
 def _decisions(document: Document, fleet: Sequence[Machine], open_orders: Sequence[Order]) -> None:
-    document.heading("Needs a decision")
+    document.heading(_("Needs a decision"))
     first_order = {asset.id: order for order, asset in reversed(open_orders)}
     rows: list[list[Cell]] = []
     for asset, outlook in fleet:
         if outlook.state in URGENT_STATES:
             order = first_order.get(asset.id)
-            work = with_detail(order.title, order.unsafe or standing_of(order), bold=False) if order else "None yet"
+            work = with_detail(order.title, order.unsafe or standing_of(order), bold=False) if order else _("None yet")
             reasons = " ".join(reason.text for reason in stored_reasons(outlook)[:3])
             rows.append([_machine(asset), state_mark(outlook.state), reasons, work])
-    columns = {"Machine": 1.15, "State": 1, "Why": 1.9, "Work": 1.5}
-    _table(document, columns, rows, "No machine is at its limit or needs work now.")
+    columns = {_("Machine"): 1.15, _("State"): 1, _("Why"): 1.9, _("Work"): 1.5}
+    _table(document, columns, rows, _("No machine is at its limit or needs work now."))
 
 
 def _changes(
     document: Document, fleet: Sequence[Machine], before: dict[str, str], since: datetime, alerts: tuple[int, int]
 ) -> None:
-    document.heading(f"What has changed since {words.date(since)}")
+    document.heading(_("What has changed since {date}", date=words.date(since)))
     raised, cleared = alerts
-    document.text(f"Alerts raised: {raised:,}. Alerts cleared: {cleared:,}.")
+    document.text(_("Alerts raised: {raised:,}. Alerts cleared: {cleared:,}.", raised=raised, cleared=cleared))
     rows: list[list[Cell]] = [
         [_machine(asset), state_mark(before[asset.id]), state_mark(outlook.state), outlook.reason]
         for asset, outlook in fleet
         if before.get(asset.id, outlook.state) != outlook.state
     ]
-    unknown = sum(asset.id not in before for asset, _ in fleet)
-    unchanged = "" if unknown == len(fleet) else "No machine is in another state than it was then."
-    _table(document, {"Machine": 1.15, "Then": 1, "Now": 1, "Why": 2.4}, rows, unchanged)
+    unknown = sum(asset.id not in before for asset, _unused in fleet)
+    unchanged = "" if unknown == len(fleet) else _("No machine is in another state than it was then.")
+    _table(document, {_("Machine"): 1.15, _("Then"): 1, _("Now"): 1, _("Why"): 2.4}, rows, unchanged)
     if unknown:
-        document.text(f"No state is on record from that day for {words.count(unknown, 'machine')}.", muted=True)
+        document.text(
+            ngettext(
+                "No state is on record from that day for {n:,} machine.",
+                "No state is on record from that day for {n:,} machines.",
+                unknown,
+            ),
+            muted=True,
+        )
 
 
 def _work(
     document: Document, open_orders: Sequence[Order], done: Sequence[Order], since: datetime, now: datetime
 ) -> None:
-    document.heading(f"Work done since {words.date(since)}")
+    document.heading(_("Work done since {date}", date=words.date(since)))
     rows: list[list[Cell]] = [
         [
             words.date(order.closed),
             _machine(asset),
-            _work_cell(order, f"Order {order.id}, {order.closed_by}"),
+            _work_cell(order, _("Order {order}, {closed_by}", order=order.id, closed_by=order.closed_by)),
             outcome_of(order),
         ]
         for order, asset in done
     ]
-    _table(document, {"Done": 0.75, "Machine": 1.15, "Work": 1.7, "Result": 1.9}, rows, "No work order was closed.")
-    document.heading(f"Work due in the next {_AHEAD.days} days")
+    _table(
+        document,
+        {_("Done"): 0.75, _("Machine"): 1.15, _("Work"): 1.7, _("Result"): 1.9},
+        rows,
+        _("No work order was closed."),
+    )
+    document.heading(plural("Work due in the next {n} days", _AHEAD.days))
     today = words.local(now).date()
     rows = [
         [
-            with_detail(words.date(order.date), "Overdue" if order.date < today else "", bold=order.date < today),
+            with_detail(words.date(order.date), _("Overdue") if order.date < today else "", bold=order.date < today),
             _machine(asset),
             _work_cell(order, standing_of(order)),
             order.unsafe or order.description or order.why,
@@ -116,7 +135,7 @@ def _work(
         for order, asset in open_orders
         if order.date <= today + _AHEAD
     ]
-    _table(document, {"Date": 0.75, "Machine": 1.15, "Work": 1.7, "Why": 1.9}, rows, "No work is due.")
+    _table(document, {_("Date"): 0.75, _("Machine"): 1.15, _("Work"): 1.7, _("Why"): 1.9}, rows, _("No work is due."))
 
 
 def _work_cell(order: WorkOrder, detail: str) -> Markup:
@@ -129,7 +148,7 @@ def _gaps(outlook: Outlook) -> list[str]:
 
 
 def _undecided() -> Outlook:
-    return Outlook(state="not_assessed", reason="It was added a moment ago.")
+    return Outlook(state="not_assessed", reason=_("It was added a moment ago."))
 
 
 def _machine(asset: AssetRow) -> Markup:
@@ -139,7 +158,7 @@ def _machine(asset: AssetRow) -> Markup:
 def _table(document: Document, columns: dict[str, float], rows: Sequence[Sequence[Cell]], if_empty: str) -> None:
     document.table(columns, rows[:_MOST_ROWS], if_empty)
     if len(rows) > _MOST_ROWS:
-        document.text(f"And {len(rows) - _MOST_ROWS:,} more, which the console lists.", muted=True)
+        document.text(_("And {count:,} more, which the console lists.", count=len(rows) - _MOST_ROWS), muted=True)
 
 
 def _count_alerts(session: Session, site: str, since: datetime) -> tuple[int, int]:

@@ -4,23 +4,32 @@ from datetime import datetime
 
 from wearline.core import words
 from wearline.core.backend import Backend
+from wearline.core.texts import _
 from wearline.planning import FOUND, ORDER_STATES, WorkOrder
 
 
 def footer(backend: Backend, now: datetime) -> str:
-    simulated = " · All data in this report is simulated." if backend.settings.simulated else ""
+    simulated = " · " + _("All data in this report is simulated.") if backend.settings.simulated else ""
     return f"Wearline · {words.date_time(now)}{simulated}"
 
 
 def standing_of(order: WorkOrder) -> str:
     """Of an open order."""
     who = f", {order.assignee}" if order.assignee else ""
-    return f"Order {order.id}: {ORDER_STATES[order.state].lower()} for {words.date(order.date)}{who}"
+    return (
+        _(
+            "Order {order}: {state} for {date}",
+            order=order.id,
+            state=ORDER_STATES[order.state].lower(),
+            date=words.date(order.date),
+        )
+        + who
+    )
 
 
 def outcome_of(order: WorkOrder) -> str:
     """Of an order that is done."""
-    facts = [f"Found: {FOUND[order.found].lower()}." if order.found else "", order.note]
+    facts = [_("Found: {found}.", found=FOUND[order.found].lower()) if order.found else "", order.note]
     if order.actual_hours is not None:
-        facts.append(f"It took {order.actual_hours:g} h.")
+        facts.append(_("It took {actual_hours:g} h.", actual_hours=order.actual_hours))
     return " ".join(filter(None, facts))

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from wearline.core import words
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.rounds.schemas import Check
 from wearline_models.screening import Sensor
 
@@ -28,7 +29,10 @@ def checks_for(parameter: Parameter, sensor: Sensor, recent: Sequence[float]) ->
         checks += _past_limit(parameter)
     if not recent and parameter.falls and parameter.nominal and parameter.nominal > 0:
         checks.append(
-            Check(above=_FAR * parameter.nominal, question=f"When new, it is {_said(parameter.nominal, parameter)}.")
+            Check(
+                above=_FAR * parameter.nominal,
+                question=_("When new, it is {nominal}.", nominal=_said(parameter.nominal, parameter)),
+            )
         )
     return checks
 
@@ -42,14 +46,16 @@ def question_about(value: float, checks: Sequence[Check]) -> str | None:
 
 def _outside_range(parameter: Parameter, sensor: Sensor) -> Iterator[Check]:
     if math.isfinite(sensor.low):
-        yield Check(below=sensor.low, question=f"It cannot be below {_said(sensor.low, parameter)}.")
+        yield Check(below=sensor.low, question=_("It cannot be below {low}.", low=_said(sensor.low, parameter)))
     if math.isfinite(sensor.high):
-        yield Check(above=sensor.high, question=f"It cannot be above {_said(sensor.high, parameter)}.")
+        yield Check(above=sensor.high, question=_("It cannot be above {high}.", high=_said(sensor.high, parameter)))
 
 
 def _counter_jumps(parameter: Parameter, last: float) -> Iterator[Check]:
-    yield Check(below=last, question=f"The counter was already at {_said(last, parameter)}.")
-    yield Check(above=_FAR * max(last, 1000), question=f"The counter was only at {_said(last, parameter)}.")
+    yield Check(below=last, question=_("The counter was already at {last}.", last=_said(last, parameter)))
+    yield Check(
+        above=_FAR * max(last, 1000), question=_("The counter was only at {last}.", last=_said(last, parameter))
+    )
 
 
 def _far_from(parameter: Parameter, recent: Sequence[float]) -> Iterator[Check]:
@@ -66,21 +72,22 @@ def _far_from(parameter: Parameter, recent: Sequence[float]) -> Iterator[Check]:
         low = lowest / _FAR
     else:
         return
-    yield Check(above=high, question=f"That is far above the last reading, {last}.")
-    yield Check(below=low, question=f"That is far below the last reading, {last}.")
+    yield Check(above=high, question=_("That is far above the last reading, {last}.", last=last))
+    yield Check(below=low, question=_("That is far below the last reading, {last}.", last=last))
 
 
 def _has_grown(parameter: Parameter, last: float) -> Iterator[Check]:
     if parameter.falls and parameter.nominal is not None and parameter.unit == "mm":
-        question = (
-            f"That is more than the last reading, {_said(last, parameter)}. If the part is new, record the repair too."
+        question = _(
+            "That is more than the last reading, {last}. If the part is new, record the repair too.",
+            last=_said(last, parameter),
         )
         yield Check(above=last + _GROWN_SHARE * abs(parameter.nominal), question=question)
 
 
 def _past_limit(parameter: Parameter) -> Iterator[Check]:
     if parameter.limit is not None:
-        question = f"That is at or past the limit of {_said(parameter.limit, parameter)}."
+        question = _("That is at or past the limit of {limit}.", limit=_said(parameter.limit, parameter))
         if parameter.falls:
             yield Check(below=math.nextafter(parameter.limit, math.inf), question=question)
         else:

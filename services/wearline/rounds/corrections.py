@@ -10,6 +10,7 @@ from wearline.assets import get_asset
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError, NotFound
 from wearline.core.reading_store import BEGINNING, END
+from wearline.core.texts import _, plural
 from wearline.core.times import from_micros, to_micros
 from wearline.readings import LARGEST, open_journal, overwrite_readings_of, series_of
 from wearline.rounds.schemas import CorrectionAnswer, Withdrawal
@@ -24,7 +25,7 @@ MOST_CORRECTED = 100_000  # readings at once
 def time_range(first: datetime | None, last: datetime | None) -> tuple[int, int]:
     """People name both ends of a span. The stores take the end as the first time that is left out."""
     if first and last and last < first:
-        raise InputError("The span ends before it begins. Exchange its two times.")
+        raise InputError(_("The span ends before it begins. Exchange its two times."))
     return to_micros(first) if first else BEGINNING, to_micros(last) + 1 if last else END
 
 
@@ -47,13 +48,15 @@ def correct_span(
 ) -> CorrectionAnswer:
     """For readings in the wrong unit, or from a gauge that was off. Each becomes value × factor + offset."""
     if factor == 0 or (factor, offset) == (1, 0):
-        raise InputError("Give a factor other than 0 and 1, or an offset.")
-    steps = [f"multiplied by {factor:g}"] * (factor != 1) + [f"shifted by {offset:+g}"] * (offset != 0)
+        raise InputError(_("Give a factor other than 0 and 1, or an offset."))
+    steps = [_("multiplied by {factor:g}", factor=factor)] * (factor != 1) + [
+        _("shifted by {offset:+g}", offset=offset)
+    ] * (offset != 0)
 
     def scaled(old: Floats) -> Floats:
         return np.array([float(f"{value * factor + offset:.12g}") for value in old.tolist()])  # 12.7 × 0.1 is 1.27
 
-    return _correct(backend, asset_id, name, span, scaled, ", then ".join(steps).capitalize(), by, note)
+    return _correct(backend, asset_id, name, span, scaled, _(", then ").join(steps).capitalize(), by, note)
 
 
 def _correct(
@@ -71,15 +74,17 @@ def _correct(
             get_asset(session, backend.kinds, asset_id)
             derived = derived_spans(session, asset_id).get(name)
         if derived and span[0] <= derived[1] and span[1] > derived[0]:
-            raise InputError(f"Wearline calculates {name} from other readings. Correct those instead.")
+            raise InputError(_("Wearline calculates {name} from other readings. Correct those instead.", name=name))
         times, old = backend.readings.read(asset_id, name, *span, MOST_CORRECTED + 1)
         if not len(times):
-            raise NotFound(f"{asset_id} has no reading of {name!r} at that time.")
+            raise NotFound(_("{asset_id} has no reading of {name!r} at that time.", asset_id=asset_id, name=name))
         if len(times) > MOST_CORRECTED:
-            raise InputError(f"At most {MOST_CORRECTED:,} readings can be corrected at once. Choose a shorter span.")
+            raise InputError(
+                plural("At most {n:,} readings can be corrected at once. Choose a shorter span.", MOST_CORRECTED)
+            )
         new = corrected(old)
         if not (np.abs(new) < LARGEST).all():
-            raise InputError("The new value is too large to be a measurement.")
+            raise InputError(_("The new value is too large to be a measurement."))
         correction = Correction(
             asset_id=asset_id,
             parameter=name,
@@ -87,14 +92,16 @@ def _correct(
             end=int(times[-1]) + 1,
             count=len(times),
             readings=list(zip(times.tolist(), old.tolist(), new.tolist(), strict=True)),
-            what=what or f"{old[0]:.10g} changed to {new[0]:.10g}",
+            what=what or _("{old:.10g} changed to {new:.10g}", old=old[0], new=new[0]),
             by=by,
             note=note,
             made=backend.clock(),
         )
         with backend.state.write() as session:
             session.add(correction)
-            overwrite_readings_of(session, asset_id, name, {time: value for time, _, value in correction.readings})
+            overwrite_readings_of(
+                session, asset_id, name, {time: value for time, _unused, value in correction.readings}
+            )
             return describe_correction(correction)
 
 
@@ -103,13 +110,13 @@ def undo_correction(backend: Backend, asset_id: str, number: int, by: str) -> Co
     with open_journal(backend), backend.state.write() as session:
         correction = session.get(Correction, number)
         if correction is None or correction.asset_id != asset_id:
-            raise NotFound(f"{asset_id} has no correction number {number}.")
+            raise NotFound(_("{asset_id} has no correction number {number}.", asset_id=asset_id, number=number))
         if correction.undone is None:
             times, values = backend.readings.read(asset_id, correction.parameter, correction.start, correction.end)
             present = dict(zip(times.tolist(), values.tolist(), strict=True))
             back = {time: old for time, old, new in correction.readings if present.get(time) == new}
             if not back:
-                raise InputError("These readings have been changed again since. Undo the later change first.")
+                raise InputError(_("These readings have been changed again since. Undo the later change first."))
             overwrite_readings_of(session, asset_id, correction.parameter, back)
             correction.undone = backend.clock()
             correction.undone_by = by
@@ -136,12 +143,23 @@ def withdraw_span(
         known = series_of(session, asset_id)
     if name not in known:
         raise InputError(
-            f"{asset_id} has no readings of {name!r}. It has readings of: {', '.join(known) or 'nothing'}."
+            _(
+                "{asset_id} has no readings of {name!r}. It has readings of: {known}.",
+                asset_id=asset_id,
+                name=name,
+                known=", ".join(known) or _("nothing"),
+            )
         )
     first = backend.readings.read(asset_id, name, *span, 1).times
     last = backend.readings.last(asset_id, name, end=span[1]).times
     if not len(first):
-        raise InputError(f"{asset_id} has no reading of {name!r} in that span. Nothing was withdrawn.")
+        raise InputError(
+            _(
+                "{asset_id} has no reading of {name!r} in that span. Nothing was withdrawn.",
+                asset_id=asset_id,
+                name=name,
+            )
+        )
     with backend.state.write() as session:
         made = withdraw(session, asset_id, name, int(first[0]), int(last[0]) + 1, by=by, note=note, now=backend.clock())
     return describe_withdrawal(backend, asset_id, name, made)

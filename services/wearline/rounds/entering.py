@@ -11,6 +11,7 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.names import series_problem
+from wearline.core.texts import _
 from wearline.core.times import CLOCK_TOLERANCE, to_micros
 from wearline.readings import LARGEST, Checked, store_from_user, time_problem
 from wearline.rounds.checks import question_about
@@ -64,17 +65,24 @@ def enter_or_refuse(
 
 def _check(backend: Backend, typed: Typed) -> None:
     if problem := series_problem(typed.series):
-        raise InputError(f"The name of a point or a parameter {problem}.")
+        raise InputError(_("The name of a point or a parameter {problem}.", problem=problem))
     if problem := time_problem(to_micros(typed.time), to_micros(backend.clock() + CLOCK_TOLERANCE)):
         raise InputError(problem)
     if not -LARGEST < typed.value < LARGEST:
-        raise InputError("The value is too large to be a measurement.")
+        raise InputError(_("The value is too large to be a measurement."))
     with backend.state.read() as session:
         asset = get_asset(session, backend.kinds, typed.asset)
     field = field_of(Screened.of(backend, asset), typed.series, before=to_micros(typed.time))
     if not typed.confirmed and (question := question_about(typed.value, field.checks)):
         said = words.quantity(typed.value, field.unit)
-        raise Question(f"{field.label}: is {said} right? {question} If it is right, confirm it.")
+        raise Question(
+            _(
+                "{label}: is {said} right? {question} If it is right, confirm it.",
+                label=field.label,
+                said=said,
+                question=question,
+            )
+        )
 
 
 def _store(backend: Backend, typed: Typed, by: str) -> None:

@@ -11,6 +11,7 @@ from wearline.core.errors import InputError
 from wearline.core.names import split_series
 from wearline.core.reading_store import END
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.readings import series_of
 from wearline.rounds.checks import checks_for
@@ -66,8 +67,8 @@ def parameter_of(asset: Asset, name: str) -> Parameter:
     if parameter is None:
         bare = split_series(name)[1]
         near = nearest(bare, asset.parameters)
-        advice = f"Did you mean {near!r}?" if near else "Add it on the machine's page first."
-        raise InputError(f"{asset.id} has no parameter {bare!r}. {advice}")
+        advice = _("Did you mean {near!r}?", near=near) if near else _("Add it on the machine's page first.")
+        raise InputError(_("{asset} has no parameter {bare!r}. {advice}", asset=asset.id, bare=bare, advice=advice))
     return parameter
 
 

@@ -8,6 +8,7 @@ from fastapi.responses import FileResponse
 from wearline.assets import area_names, get_asset, site_names
 from wearline.core.errors import InputError
 from wearline.core.names import series_name, series_problem, split_series
+from wearline.core.texts import _
 from wearline.readings import series_of
 from wearline.rounds import corrections, routes, table
 from wearline.rounds.fields import parameter_of, series_by_hand, stop_of
@@ -17,7 +18,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Engineer, Stores, Technician, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(25, "Rounds", "/rounds")]
+MENU = [MenuEntry(25, _("Rounds"), "/rounds")]
 
 _ROWS_PER_PAGE = 50
 _CORRECTIONS_SHOWN = 50
@@ -38,7 +39,7 @@ def offline_script(_: Viewer) -> Response:
 
 @router.get("/rounds/machines/{asset_id}")
 def machine_page(
-    request: Request, backend: Stores, _: Technician, asset_id: str, parameter: str = "", point: str = ""
+    request: Request, backend: Stores, _unused: Technician, asset_id: str, parameter: str = "", point: str = ""
 ) -> Response:
     """Readings for one machine, off any route. `parameter` and `point` add a field."""
     with backend.state.read() as session:
@@ -48,7 +49,7 @@ def machine_page(
     if parameter:
         added = series_name(point.strip(), parameter)
         if problem := series_problem(added):
-            raise InputError(f"The name of a point {problem}.")
+            raise InputError(_("The name of a point {problem}.", problem=problem))
         parameter_of(asset, added)
         names = list(dict.fromkeys([added, *names]))
     offered = [name for name in asset.parameters if name not in calculated and not split_series(name)[0]]

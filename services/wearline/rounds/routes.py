@@ -13,6 +13,7 @@ from wearline.core.caller import all_sites
 from wearline.core.errors import Forbidden, InputError, NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.names import series_name, split_series
+from wearline.core.texts import _, plural
 from wearline.core.times import from_micros
 from wearline.rounds.fields import due_from, is_due, parameter_of, series_by_hand, stop_of
 from wearline.rounds.schemas import RouteAnswer, RouteSpec, RouteSummary, StopSpec
@@ -29,7 +30,7 @@ def get_route(session: Session, number: int) -> Route:
     with all_sites():
         has_stops = session.scalar(stops) is not None
     if route is None or (has_stops and session.scalar(stops) is None):
-        raise NotFound(f"There is no route number {number}.")
+        raise NotFound(_("There is no route number {number}.", number=number))
     return route
 
 
@@ -41,7 +42,7 @@ def save_route(session: Session, kinds: Kinds, spec: RouteSpec, number: int | No
         session.add(route)
         session.flush()
     if spec.stops is not None:
-        for stop, _ in stops_of(session, kinds, route.id):
+        for stop, _unused in stops_of(session, kinds, route.id):
             session.delete(stop)
         session.flush()
         put_stops(session, kinds, route.id, spec.stops)
@@ -63,19 +64,21 @@ def _own_route(session: Session, number: int) -> Route:
     seen = session.scalar(stops)
     with all_sites():
         if session.scalar(stops) != seen:
-            raise Forbidden("This route also has machines on other sites. Ask someone who has access to them all.")
+            raise Forbidden(_("This route also has machines on other sites. Ask someone who has access to them all."))
     return route
 
 
 def put_stops(session: Session, kinds: Kinds, number: int, specs: Sequence[StopSpec], *, add: bool = False) -> None:
     """New machines go to the end. One that is on the route keeps its place, and with `add` its series too."""
-    stops = {stop.asset_id: stop for stop, _ in stops_of(session, kinds, get_route(session, number).id)}
+    stops = {stop.asset_id: stop for stop, _unused in stops_of(session, kinds, get_route(session, number).id)}
     place = max((stop.place for stop in stops.values()), default=0)
     for spec in specs:
         asset = get_asset(session, kinds, spec.asset)
         names = spec.series or series_by_hand(session, asset)
         if not names:
-            raise InputError(f"{asset.id} has had no readings by hand yet. Choose what to measure on it.")
+            raise InputError(
+                _("{asset} has had no readings by hand yet. Choose what to measure on it.", asset=asset.id)
+            )
         for name in names:
             parameter_of(asset, name)
         if asset.id not in stops:
@@ -85,7 +88,7 @@ def put_stops(session: Session, kinds: Kinds, number: int, specs: Sequence[StopS
         stop.series = list(dict.fromkeys([*stop.series, *names] if add else names))
         session.add(stop)
     if len(stops) > MOST_STOPS:
-        raise InputError(f"A route has at most {MOST_STOPS:,} machines. Split it.")
+        raise InputError(plural("A route has at most {n:,} machines. Split it.", MOST_STOPS))
 
 
 def stops_for(
@@ -103,8 +106,9 @@ def stops_for(
         if names := _series_to_measure(session, asset, parameters, points):
             specs.append(StopSpec(asset=asset.id, series=names))
     if not specs:
-        lacks = "has these parameters" if parameters else "has had readings by hand. Choose what to measure"
-        raise InputError(f"No machine that matches {lacks}.")
+        if parameters:
+            raise InputError(_("No machine that matches has these parameters."))
+        raise InputError(_("No machine that matches has had readings by hand. Choose what to measure."))
     return specs
 
 
@@ -132,7 +136,7 @@ def move_stop(session: Session, kinds: Kinds, number: int, asset_id: str, place:
 def get_stop(session: Session, number: int, asset_id: str) -> Stop:
     stop = session.get(Stop, (number, asset_id))
     if stop is None:
-        raise NotFound(f"{asset_id} is not on route {number}.")
+        raise NotFound(_("{asset_id} is not on route {number}.", asset_id=asset_id, number=number))
     return stop
 
 

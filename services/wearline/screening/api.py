@@ -4,6 +4,7 @@ from fastapi import APIRouter
 
 from wearline.assets import get_asset
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.times import CLOCK_TOLERANCE, to_micros
 from wearline.screening import decisions
 from wearline.screening.schemas import (
@@ -86,7 +87,7 @@ def record_sensor_event(
     """After a change of sensor, a change of level is neither wear nor a repair, and the wear clock runs on."""
     time = event.time or backend.clock()
     if time > backend.clock() + CLOCK_TOLERANCE:
-        raise InputError("time: this is recorded once it has happened, so its time cannot be in the future.")
+        raise InputError(_("time: this is recorded once it has happened, so its time cannot be in the future."))
     with backend.state.write() as session:
         get_asset(session, backend.kinds, asset_id)
         return describe_event(

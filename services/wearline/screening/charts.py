@@ -8,6 +8,7 @@ import numpy as np
 from wearline.core.charts import style
 from wearline.core.charts.style import Figure
 from wearline.core.reading_store import Series
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.screening.rules import sensor_of
 from wearline.screening.screened import Screened, joined, trend_needs_running
@@ -44,9 +45,9 @@ def show_screening(chart: Figure, screened: Screened, name: str, believed: Float
                 place = values if reason == Reason.PENDING else drawn  # A pending jump may be real.
                 chart["data"].append(_trace(reason, marker, Series(times[chosen], values[chosen]), place[chosen]))
                 chart["layout"] |= {"showlegend": True, "height": max(chart["layout"]["height"], _LEAST_HEIGHT)}
-    changes = {event.time: "Sensor replaced" for event in screened.events(name) if event.type == "sensor_replaced"}
+    changes = {event.time: _("Sensor replaced") for event in screened.events(name) if event.type == "sensor_replaced"}
     if sensor_of(screened.asset, name).counter:
-        changes |= dict.fromkeys(counter_of(screened, name).breaks[-10:].tolist(), "Count restarts")
+        changes |= dict.fromkeys(counter_of(screened, name).breaks[-10:].tolist(), _("Count restarts"))
     marks = [style.mark(from_micros(time), label, style.VIOLET) for time, label in changes.items()]
     chart["layout"]["shapes"] = [*chart["layout"].get("shapes", []), *marks]
 

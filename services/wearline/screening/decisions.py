@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from wearline.core import changes
 from wearline.core.errors import InputError, NotFound
 from wearline.core.reading_store import BEGINNING
+from wearline.core.texts import _
 from wearline.core.times import wall_clock
 from wearline.readings import remake_summary, series_of
 from wearline.screening.spans import MACHINE, Span
@@ -37,7 +38,7 @@ def overrule(session: Session, asset_id: str, span_id: int, *, by: str, note: st
     """The readings of a span that screening found are believed after all. For a stop: the machine was running."""
     row = _span(session, asset_id, span_id)
     if row.by is not None:
-        raise InputError(f"{row.by} decided on these readings, not screening. Undo that decision instead.")
+        raise InputError(_("{by} decided on these readings, not screening. Undo that decision instead.", by=row.by))
     series = series_of(session, asset_id)
     newest = max(
         (each.last_time for name, each in series.items() if row.parameter in (name, MACHINE)), default=row.start
@@ -50,7 +51,7 @@ def restore(session: Session, asset_id: str, span_id: int) -> None:
     """Undoes a withdrawal or an overruling."""
     row = _span(session, asset_id, span_id)
     if row.by is None:
-        raise InputError("Screening set these readings aside, not a person. Overrule it instead.")
+        raise InputError(_("Screening set these readings aside, not a person. Overrule it instead."))
     session.delete(row)
     _screen_again(session, asset_id, row.parameter, row.start)
 
@@ -73,7 +74,7 @@ def record_event(
 def remove_event(session: Session, asset_id: str, event_id: int) -> None:
     event = session.get(SensorEvent, event_id)
     if event is None or event.asset_id != asset_id:
-        raise NotFound(f"{asset_id} has no sensor event number {event_id}.")
+        raise NotFound(_("{asset_id} has no sensor event number {event_id}.", asset_id=asset_id, event_id=event_id))
     session.delete(event)
     _screen_again(session, asset_id, event.parameter, event.time)
 
@@ -85,7 +86,7 @@ def events_of(session: Session, asset_id: str) -> list[SensorEvent]:
 
 def _decide(session: Session, asset_id: str, name: str, span: Span) -> SpanRow:
     if span.start >= span.end:
-        raise InputError("The end of the time range must be later than its start.")
+        raise InputError(_("The end of the time range must be later than its start."))
     same = {"asset_id": asset_id, "parameter": name, "start": span.start, "end": span.end, "reason": span.reason.code}
     row = session.scalar(select(SpanRow).filter_by(**same)) or SpanRow(**same)
     row.by = span.by
@@ -107,7 +108,11 @@ def _span(session: Session, asset_id: str, span_id: int) -> SpanRow:
     row = session.get(SpanRow, span_id)
     if row is None or row.asset_id != asset_id:
         raise NotFound(
-            f"{asset_id} has no span number {span_id}. New readings may have changed it: load the page again."
+            _(
+                "{asset_id} has no span number {span_id}. New readings may have changed it: load the page again.",
+                asset_id=asset_id,
+                span_id=span_id,
+            )
         )
     return row
 
@@ -116,5 +121,10 @@ def _need_series(session: Session, asset_id: str, name: str) -> None:
     known = series_of(session, asset_id)
     if name not in known:
         raise InputError(
-            f"{asset_id} has no readings of {name!r}. It has readings of: {', '.join(known) or 'nothing'}."
+            _(
+                "{asset_id} has no readings of {name!r}. It has readings of: {known}.",
+                asset_id=asset_id,
+                name=name,
+                known=", ".join(known) or _("nothing"),
+            )
         )

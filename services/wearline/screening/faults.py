@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import Asset
 from wearline.core import words
 from wearline.core.reading_store import END
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.screening.rules import HOUR_METER, sensor_of
 from wearline.screening.screened import Screened, joined
@@ -24,20 +25,23 @@ FLAT = "flat"  # the code for a sensor that may be dead, or on a machine that st
 _LONG_STOP = 7 * DAY  # and three times as long as any stop before it
 
 _TITLES = {
-    Reason.ERROR_CODE.code: "the sensor sends an error code",
-    Reason.OUT_OF_RANGE.code: "the readings are not plausible",
-    Reason.DROPOUT.code: "the sensor gives no signal",
-    Reason.STUCK.code: "the sensor is stuck",
-    FLAT: "the sensor is dead, or the machine stands still",
+    Reason.ERROR_CODE.code: _("the sensor sends an error code"),
+    Reason.OUT_OF_RANGE.code: _("the readings are not plausible"),
+    Reason.DROPOUT.code: _("the sensor gives no signal"),
+    Reason.STUCK.code: _("the sensor is stuck"),
+    FLAT: _("the sensor is dead, or the machine stands still"),
 }
 _ADVICE = {
-    Reason.ERROR_CODE.code: "Look up the code in the device's manual. Check the sensor, its cable and its input.",
-    Reason.OUT_OF_RANGE.code: "Check the sensor, its unit and its scaling. If the value is real, widen the "
-    "parameter's plausible range.",
-    Reason.DROPOUT.code: "Check the sensor's power, its cable and its mounting. Until then, measure by hand.",
-    Reason.STUCK.code: "Check that the device still updates this value, and that it is not at the end of its range. "
-    "Until then, measure by hand.",
-    FLAT: "If the machine runs, check the sensor and its cable. If it stands, record the reading running = 0.",
+    Reason.ERROR_CODE.code: _("Look up the code in the device's manual. Check the sensor, its cable and its input."),
+    Reason.OUT_OF_RANGE.code: _(
+        "Check the sensor, its unit and its scaling. If the value is real, widen the parameter's plausible range."
+    ),
+    Reason.DROPOUT.code: _("Check the sensor's power, its cable and its mounting. Until then, measure by hand."),
+    Reason.STUCK.code: _(
+        "Check that the device still updates this value, and that it is not at the end of its range. Until "
+        "then, measure by hand."
+    ),
+    FLAT: _("If the machine runs, check the sensor and its cable. If it stands, record the reading running = 0."),
 }
 
 
@@ -115,14 +119,30 @@ def _evidence(asset: Asset, status: SeriesStatus, since: datetime) -> str:
     value = words.quantity(status.fault_value, unit)
     began = words.date_time(since)
     if status.fault == Reason.ERROR_CODE.code:
-        return f'It has sent no real value since {began}. {status.fault_value:.10g} is a usual code for "no value".'
+        return _(
+            'It has sent no real value since {began}. {fault_value:.10g} is a usual code for "no value".',
+            began=began,
+            fault_value=status.fault_value,
+        )
     if status.fault == Reason.OUT_OF_RANGE.code:
         sensor = sensor_of(asset, status.parameter)
         above = (status.fault_value or 0) > sensor.high
-        bound = f"above {words.quantity(sensor.high, unit)}" if above else f"below {words.quantity(sensor.low, unit)}"
-        return f"It reads {value}, and has sent no plausible value since {began}. No real value lies {bound}."
+        if above:
+            bound = _("No real value lies above {high}.", high=words.quantity(sensor.high, unit))
+        else:
+            bound = _("No real value lies below {low}.", low=words.quantity(sensor.low, unit))
+        return _(
+            "It reads {value}, and has sent no plausible value since {began}. {bound}",
+            value=value,
+            began=began,
+            bound=bound,
+        )
     if status.fault == Reason.DROPOUT.code:
-        return f"It fell to about {value} on {began}, and nothing shows that the machine stopped."
+        return _(
+            "It fell to about {value} on {began}, and nothing shows that the machine stopped.", value=value, began=began
+        )
     if status.parameter == HOUR_METER:
-        return f"It has read {value} since {began}, although the machine has run."
-    return f"It has read exactly {value} since {began}. Before that, its readings scattered."
+        return _("It has read {value} since {began}, although the machine has run.", value=value, began=began)
+    return _(
+        "It has read exactly {value} since {began}. Before that, its readings scattered.", value=value, began=began
+    )

@@ -9,6 +9,7 @@ from sqlalchemy import Select, delete, insert, select, update
 from sqlalchemy.orm import Session
 
 from wearline.core.reading_store import BEGINNING, END
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.screening.tables import SpanRow
 from wearline_models.screening import Reason
@@ -17,15 +18,15 @@ from wearline_models.screening.sensor import Mask, Reasons, Times, runs_of
 MACHINE = ""  # in place of a series' name, for standstill
 
 TITLES = {
-    Reason.BELIEVED: "Believed by an engineer",
-    Reason.WITHDRAWN: "Withdrawn",
-    Reason.ERROR_CODE: "Error code",
-    Reason.OUT_OF_RANGE: "Outside the plausible range",
-    Reason.DROPOUT: "No signal",
-    Reason.STUCK: "Stuck value",
-    Reason.SPIKE: "Single wild reading",
-    Reason.PENDING: "Jump, not yet confirmed",
-    Reason.STANDSTILL: "Standstill",
+    Reason.BELIEVED: _("Believed by an engineer"),
+    Reason.WITHDRAWN: _("Withdrawn"),
+    Reason.ERROR_CODE: _("Error code"),
+    Reason.OUT_OF_RANGE: _("Outside the plausible range"),
+    Reason.DROPOUT: _("No signal"),
+    Reason.STUCK: _("Stuck value"),
+    Reason.SPIKE: _("Single wild reading"),
+    Reason.PENDING: _("Jump, not yet confirmed"),
+    Reason.STANDSTILL: _("Standstill"),
 }
 
 

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.times import to_micros
 from wearline.tabular.date_forms import EITHER_ORDER, parse_date, zone_abbreviation, zone_in
 from wearline.tabular.numbers import MISSING
@@ -43,10 +44,16 @@ def read_dates(
                 if _occurs_twice(moment, zone):
                     twice[cell] = moment
         except LookupError as problem:
-            advice = f"{cell!r} does not exist in {zone}, where the clocks went forward. Check --time-zone."
+            advice = _(
+                "{cell!r} does not exist in {zone}, where the clocks went forward. Check --time-zone.",
+                cell=cell,
+                zone=zone,
+            )
             raise error(cells.index(cell), advice) from problem
         except (ValueError, OverflowError) as problem:
-            raise error(cells.index(cell), f"{cell!r} is not a date. Write it like 2026-03-01 08:00.") from problem
+            raise error(
+                cells.index(cell), _("{cell!r} is not a date. Write it like 2026-03-01 08:00.", cell=cell)
+            ) from problem
         micros[cell] = to_micros(moment) if moment else None
     moments = [micros[cell] for cell in cells]
     if twice:
@@ -60,12 +67,18 @@ def zone_of(header: str, options: ReadOptions) -> tzinfo:
     try:
         given = ZoneInfo(options.time_zone) if options.time_zone else None
     except (ZoneInfoNotFoundError, ValueError, OSError) as problem:
-        raise InputError(f"There is no time zone {options.time_zone!r}. Use a name like Europe/Berlin.") from problem
+        raise InputError(
+            _("There is no time zone {time_zone!r}. Use a name like Europe/Berlin.", time_zone=options.time_zone)
+        ) from problem
     stated = zone_in(header)
     if stated is None and given is None and (abbreviation := zone_abbreviation(header)):
         raise InputError(
-            f"The header {header!r} does not say whether {abbreviation} follows summer time. "
-            "Name the zone, such as Europe/Berlin, with --time-zone."
+            _(
+                "The header {header!r} does not say whether {abbreviation} follows summer time. Name the zone, such "
+                "as Europe/Berlin, with --time-zone.",
+                header=header,
+                abbreviation=abbreviation,
+            )
         )
     # Windows calls Kyiv "UTC+02:00" all year. A user who names such a zone adds its summer time.
     if given and isinstance(stated, timezone) and stated is not UTC and _has_offset(given, stated):
@@ -112,14 +125,24 @@ def _day_first(cells: Sequence[str], distinct: list[str], order: str | None, err
     if order:
         return order == "day-first"
     found = [(int(m["first"]), int(m["next"]), cell) for cell in distinct if (m := EITHER_ORDER.fullmatch(cell))]
-    day_first = next((cell for first, _, cell in found if first > 12), None)
-    month_first = next((cell for _, second, cell in found if second > 12), None)
+    day_first = next((cell for first, _unused, cell in found if first > 12), None)
+    month_first = next((cell for _unused, second, cell in found if second > 12), None)
     if day_first and month_first:
-        raise error(cells.index(month_first), f"{month_first!r} is month-first, but {day_first!r} is not. Correct one.")
+        raise error(
+            cells.index(month_first),
+            _(
+                "{month_first!r} is month-first, but {day_first!r} is not. Correct one.",
+                month_first=month_first,
+                day_first=day_first,
+            ),
+        )
     doubtful = next((cell for first, second, cell in found if first != second), None)
     if doubtful and not (day_first or month_first):
-        advice = "Say which with --date-order day-first or --date-order month-first."
-        raise error(cells.index(doubtful), f"{doubtful!r} could be day-first or month-first. {advice}")
+        advice = _("Say which with --date-order day-first or --date-order month-first.")
+        raise error(
+            cells.index(doubtful),
+            _("{doubtful!r} could be day-first or month-first. {advice}", doubtful=doubtful, advice=advice),
+        )
     return month_first is None
 
 
@@ -160,6 +183,13 @@ def _second_time_round(
         elif options.repeated_hour:
             later += rows if options.repeated_hour == "second" else []
         else:
-            advice = "Say which is meant with --repeated-hour first or --repeated-hour second."
-            raise error(rows[0], f"{cells[rows[0]]!r} occurs twice, because the clocks went back. {advice}")
+            advice = _("Say which is meant with --repeated-hour first or --repeated-hour second.")
+            raise error(
+                rows[0],
+                _(
+                    "{cells!r} occurs twice, because the clocks went back. {advice}",
+                    cells=cells[rows[0]],
+                    advice=advice,
+                ),
+            )
     return later

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular.date_forms import is_date, zone_in
 from wearline.tabular.languages import cell_words, is_called
 from wearline.tabular.numbers import MISSING, read_number, split_unit
@@ -54,7 +55,12 @@ def name_and_unit(header: str) -> tuple[str, str]:
 
 def find_layout(rows: Rows, source: str, header_line: str | None) -> Layout:
     if len(rows) < 2:
-        raise InputError(f"{source} has no rows. It needs a line that names the columns, and a row or more below it.")
+        raise InputError(
+            _(
+                "{source} has no rows. It needs a line that names the columns, and a row or more below it.",
+                source=source,
+            )
+        )
     if rows[0][1][0] == "TOA5" and len(rows) > 3 and not header_line:
         rows = _without_campbell_rows(rows)
     index = _named_header(rows, source, int(header_line)) if header_line else _header(rows[:HEADER_WITHIN])
@@ -67,7 +73,7 @@ def find_layout(rows: Rows, source: str, header_line: str | None) -> Layout:
     units = _take_units(written, body)
     notes = _take_footer(body, len(written))
     if not body:
-        raise InputError(f"{source} has no rows below its header on line {line}.")
+        raise InputError(_("{source} has no rows below its header on line {line}.", source=source, line=line))
     used = _used_columns(body, headers, source, line)
     body = _cut_to(body, used)
     headers, units, groups = ([names[column] for column in used] for names in (headers, units, groups))
@@ -84,7 +90,7 @@ def filled_forward(cells: list[str]) -> list[str]:
 def machine_in_title(title: Rows) -> str | None:
     """The machine that a report names above its table, as `Transformer: T-1` in one cell or in two."""
     for role in ("asset", "serial"):
-        for _, cells in title:
+        for _unused, cells in title:
             parts = [part.strip() for cell in cells for part in cell.split(":", 1) if part.strip()]
             for label, value in zip(parts[::2], parts[1::2], strict=False):
                 if is_called(label, role) and not is_unit(value) and len(parts) % 2 == 0:
@@ -99,10 +105,10 @@ def _without_campbell_rows(rows: Rows) -> Rows:
 
 
 def _named_header(rows: Rows, source: str, wanted: int) -> int:
-    for index, (line, _) in enumerate(rows):
+    for index, (line, _unused) in enumerate(rows):
         if line == wanted:
             return index
-    raise InputError(f"{source} has nothing on line {wanted}. Check --header-line.")
+    raise InputError(_("{source} has nothing on line {wanted}. Check --header-line.", source=source, wanted=wanted))
 
 
 def _header(rows: Rows) -> int:
@@ -194,7 +200,13 @@ def _take_footer(body: Rows, width: int) -> tuple[str, ...]:
         return ()
     first_line, cells = body[end]
     del body[end:]
-    return (f"From line {first_line} on ({next(filter(None, cells))[:40]!r}), the rows are read as a footer.",)
+    return (
+        _(
+            "From line {first_line} on ({filter!r}), the rows are read as a footer.",
+            first_line=first_line,
+            filter=next(filter(None, cells))[:40],
+        ),
+    )
 
 
 def _is_summary(cells: list[str], under_dates: bool) -> bool:
@@ -219,10 +231,16 @@ def _used_columns(body: Rows, written: list[str], source: str, line: int) -> lis
     for number, cells in body:
         if len(cells) > width and any(cells[width:]):
             raise InputError(
-                f"{source}, line {number}: there are more cells than the {width} that line {line} names. "
-                "Put quotes around a cell that holds the separator, or name the header's line with --header-line."
+                _(
+                    "{source}, line {number}: there are more cells than the {width} that line {line} names. Put "
+                    "quotes around a cell that holds the separator, or name the header's line with --header-line.",
+                    source=source,
+                    number=number,
+                    width=width,
+                    line=line,
+                )
             )
-    return [c for c in range(width) if written[c] or any(c < len(cells) and cells[c] for _, cells in body)]
+    return [c for c in range(width) if written[c] or any(c < len(cells) and cells[c] for _unused, cells in body)]
 
 
 def _cut_to(body: Rows, used: list[int]) -> Rows:

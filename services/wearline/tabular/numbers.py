@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular.languages import NO_VALUE
 from wearline.tabular.units import is_measure
 from wearline_models.arrays import Floats
@@ -89,8 +90,13 @@ def decimal_mark(rows: Iterable[tuple[int, list[str]]], source: str, separator: 
     doubt = doubtful.get(",") or (doubtful.get(".") if shown or separator == ";" else None)
     if doubt:
         raise InputError(
-            f"{source}, line {doubt[0]}: in {doubt[1]!r} the mark could separate thousands or decimals. "
-            "Name the decimal mark with --decimal point or --decimal comma."
+            _(
+                "{source}, line {line}: in {cell!r} the mark could separate thousands or decimals. Name the "
+                "decimal mark with --decimal point or --decimal comma.",
+                source=source,
+                line=doubt[0],
+                cell=doubt[1],
+            )
         )
     return "point"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from wearline.core.errors import InputError
 from wearline.core.glossary import label
-from wearline.core.texts import _
+from wearline.core.texts import _, either
 
 IGNORE = "ignore"  # in place of a column's name
 
@@ -14,7 +14,7 @@ IGNORE = "ignore"  # in place of a column's name
 def _option(meaning: str, *choices: str) -> Any:
     return field(
         default=None,
-        metadata={"help": f"{' or '.join(choices)}: {meaning}" if choices else meaning, "choices": choices},
+        metadata={"help": f"{either(choices)}: {meaning}" if choices else meaning, "choices": choices},
     )
 
 
@@ -22,28 +22,30 @@ def _option(meaning: str, *choices: str) -> Any:
 class ReadOptions:
     """Each field is a flag of every command that reads a table, and a field of every upload."""
 
-    date_order: str | None = _option("for dates such as 01/02/2024.", "day-first", "month-first")
-    time_zone: str | None = _option("Zone of times that name none, such as Europe/Berlin. Default: UTC.")
-    repeated_hour: str | None = _option("for a time that occurs twice when clocks go back.", "first", "second")
-    times: str | None = _option("what plain numbers in a time column are.", "ages", "dates")
-    decimal: str | None = _option("for numbers such as 1,234.", "point", "comma")
-    encoding: str | None = _option("Text encoding, such as cp1251.")
-    sheet: str | None = _option("The sheet of a workbook, or * for all of them.")
-    header_line: str | None = _option("The number of the line that names the columns.")
-    good_quality: str | None = _option("The code of a good value in a quality column, such as 192.")
+    date_order: str | None = _option(_("for dates such as 01/02/2024."), "day-first", "month-first")
+    time_zone: str | None = _option(_("Zone of times that name none, such as Europe/Berlin. Default: UTC."))
+    repeated_hour: str | None = _option(_("for a time that occurs twice when clocks go back."), "first", "second")
+    times: str | None = _option(_("what plain numbers in a time column are."), "ages", "dates")
+    decimal: str | None = _option(_("for numbers such as 1,234."), "point", "comma")
+    encoding: str | None = _option(_("Text encoding, such as cp1251."))
+    sheet: str | None = _option(_("The sheet of a workbook, or * for all of them."))
+    header_line: str | None = _option(_("The number of the line that names the columns."))
+    good_quality: str | None = _option(_("The code of a good value in a quality column, such as 192."))
     column: tuple[str, ...] = field(
         default=(),
-        metadata={"help": "HEADER=NAME: what a column holds, such as time, asset, point or ignore.", "choices": ()},
+        metadata={"help": _("HEADER=NAME: what a column holds, such as time, asset, point or ignore."), "choices": ()},
     )
 
     def __post_init__(self) -> None:
         for option in fields(self):
             choices = option.metadata["choices"]
             if choices and getattr(self, option.name) not in (None, *choices):
-                raise InputError(f"--{option.name.replace('_', '-')} is {' or '.join(choices)}.")
+                raise InputError(
+                    _("--{flag} is {choices}.", flag=option.name.replace("_", "-"), choices=either(choices))
+                )
         if self.header_line and not (self.header_line.isdecimal() and len(self.header_line) < 9):
-            raise InputError("--header-line is the number of a line, such as 3.")
-        pairs(self.column, "--column", "HEADER=NAME, such as OTI=top_oil_c")
+            raise InputError(_("--header-line is the number of a line, such as 3."))
+        pairs(self.column, "--column", _("HEADER=NAME, such as OTI=top_oil_c"))
 
     @property
     def column_names(self) -> dict[str, str]:
@@ -60,7 +62,7 @@ def pairs(written: tuple[str, ...] | list[str], flag: str, form: str) -> dict[st
     for pair in written:
         left, _sign, right = pair.rpartition("=")
         if not left.strip() or not right.strip():
-            raise InputError(f"{flag} takes {form}, not {pair[:100]!r}.")
+            raise InputError(_("{flag} takes {form}, not {pair!r}.", flag=flag, form=form, pair=pair[:100]))
         found[left.strip()] = right.strip()
     return found
 

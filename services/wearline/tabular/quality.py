@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular.languages import cell_words, column_words, is_called
 from wearline.tabular.layout import name_and_unit
 from wearline.tabular.numbers import MISSING
@@ -13,8 +14,8 @@ from wearline.tabular.spelling import squeezed
 if TYPE_CHECKING:
     from wearline.tabular.table import Table
 
-BAD_QUALITY = "The file marks the value's quality as bad or uncertain."
-EXCLUDED = "The file marks the row as excluded."
+BAD_QUALITY = _("The file marks the value's quality as bad or uncertain.")
+EXCLUDED = _("The file marks the row as excluded.")
 
 _OPC_GOOD = 0xC0  # OPC Classic: the two high bits of the low byte
 _OPC_UA_UNCERTAIN = 0x4000_0000  # OPC UA: codes from here up are uncertain or bad
@@ -119,6 +120,11 @@ def _bad_codes(table: "Table", column: int, codes: dict[str, int]) -> set[str]:
         return set()
     listed = ", ".join(map(str, sorted(present)[:10]))
     raise InputError(
-        f"{table.source}: {table.headers[column]!r} has the codes {listed}, and systems differ in which is good. "
-        "Name the good one with --good-quality."
+        _(
+            "{source}: {column!r} has the codes {listed}, and systems differ in which is good. Name the good one "
+            "with --good-quality.",
+            source=table.source,
+            column=table.headers[column],
+            listed=listed,
+        )
     )

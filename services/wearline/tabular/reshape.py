@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular.date_forms import EXCEL_DAYS, is_date, parse_date
 from wearline.tabular.languages import cell_words, column_words, is_called
 from wearline.tabular.layout import HEADER_WITHIN, Layout, filled_forward, machine_in_title, name_and_unit
@@ -75,7 +76,7 @@ def _stands_over_samples(cells: list[str], dated: list[int], below: list[list[st
 
 def _is_title(head: Rows, index: int) -> bool:
     """Dates such as those of a report's period stand over an ordinary header, not over samples."""
-    for (previous_line, _), (line, cells) in pairwise(head[index:]):
+    for (previous_line, _unused), (line, cells) in pairwise(head[index:]):
         if any(map(_is_number, cells)):
             return False
         names = [name_and_unit(cell)[0] for cell in cells[1:] if cell]
@@ -125,7 +126,7 @@ def _samples_across(rows: Rows, index: int, dated: list[int]) -> Layout:
         units.append(next(filter(is_measure, beside), name_and_unit(header)[1]))
         values.append(own)
     body = [(column + 1, list(sample)) for column, sample in zip(dated, zip(*values, strict=True), strict=True)]
-    notes = ("The file has a column for each sample.", *_undated(rows, index, dated))
+    notes = (_("The file has a column for each sample."), *_undated(rows, index, dated))
     return Layout(line, headers, units, body, rows[:index], notes, "column", rearranged=True)
 
 
@@ -140,7 +141,7 @@ def _machines_down(rows: Rows, index: int, dated: list[int]) -> Layout:
         if cells[column] and squeezed(next(filter(None, cells))) not in cell_words("summary")
     ]
     headers = [*(header[label] for label in labels), "time", "value"]
-    notes = ("The file has a column for each date.", *_undated(rows, index, dated))
+    notes = (_("The file has a column for each date."), *_undated(rows, index, dated))
     return Layout(line, headers, [""] * len(headers), body, rows[:index], notes, rearranged=True)
 
 
@@ -148,9 +149,13 @@ def _undated(rows: Rows, index: int, dated: list[int]) -> list[str]:
     """Says which columns with numbers are left out, such as a report's limits."""
     header = rows[index][1]
     return [
-        f"Column {column + 1} ({header[column][:40]!r}) has no date, and is left out."
+        _(
+            "Column {column} ({other_column!r}) has no date, and is left out.",
+            column=column + 1,
+            other_column=header[column][:40],
+        )
         for column in range(dated[0], len(header))
-        if column not in dated and any(_is_number(cells[column]) for _, cells in rows[index + 1 :])
+        if column not in dated and any(_is_number(cells[column]) for _unused, cells in rows[index + 1 :])
     ]
 
 
@@ -166,7 +171,7 @@ def stack_trends(layout: Layout) -> Layout:
         if cells[time] or cells[value]
     ]
     time_header = f"time ({layout.units[0]})" if layout.units[0] else "time"
-    notes = (*layout.notes, "Each tag has a time column of its own.")
+    notes = (*layout.notes, _("Each tag has a time column of its own."))
     headers = [time_header, "parameter", "value", "units"]
     return replace(layout, headers=headers, units=[""] * 4, body=body, notes=notes, rearranged=True, groups=[])
 
@@ -189,10 +194,21 @@ def stack_sheets(layouts: dict[str, Layout], source: str) -> Layout:
         for header, unit in zip(layout.headers, layout.units, strict=True):
             if units.setdefault(header, unit) != unit or layout.headers.count(header) > 1:
                 raise InputError(
-                    f"{source}, sheet {name}: {header!r} is there twice, or has another unit. Use --sheet."
+                    _(
+                        "{source}, sheet {name}: {header!r} is there twice, or has another unit. Use --sheet.",
+                        source=source,
+                        name=name,
+                        header=header,
+                    )
                 )
     if not any(all(header in layout.headers for layout in layouts.values()) for header in first.headers):
-        raise InputError(f"{source}: the sheets {', '.join(layouts)} share no column. Choose one with --sheet.")
+        raise InputError(
+            _(
+                "{source}: the sheets {layouts} share no column. Choose one with --sheet.",
+                source=source,
+                layouts=", ".join(layouts),
+            )
+        )
     has_machine = any(is_called(header, "asset", "serial") for header in units)
     body = []
     for name, layout in layouts.items():
@@ -201,8 +217,10 @@ def stack_sheets(layouts: dict[str, Layout], source: str) -> Layout:
             own = dict(zip(layout.headers, cells, strict=True))
             body.append((line, [*(own.get(header, "") for header in units), *machine]))
     added = {} if has_machine else {"asset": ""}
-    notes = tuple(f"Sheet {name}: {note}" for name, layout in layouts.items() for note in layout.notes)
-    notes += () if has_machine else ("Each sheet is read as one machine.",)
+    notes = tuple(
+        _("Sheet {name}: {note}", name=name, note=note) for name, layout in layouts.items() for note in layout.notes
+    )
+    notes += () if has_machine else (_("Each sheet is read as one machine."),)
     units |= added
     return Layout(first.line, list(units), list(units.values()), body, [], notes, first.row_word, rearranged=True)
 
@@ -216,9 +234,24 @@ def pivot(layout: Layout, keys: list[int], names: int, values: int, units: int |
         unit = ("" if units is None else cells[units]) or name_and_unit(name)[1] or layout.units[values]
         sample = samples.setdefault(tuple(cells[column] for column in keys), (line, {}))[1]
         if unit_of.setdefault(name, unit) != unit:
-            raise InputError(f"{source}, line {line}: {name!r} is in {unit_of[name]!r} further up. Use one unit.")
+            raise InputError(
+                _(
+                    "{source}, line {line}: {name!r} is in {other_unit!r} further up. Use one unit.",
+                    source=source,
+                    line=line,
+                    name=name,
+                    other_unit=unit_of[name],
+                )
+            )
         if sample.setdefault(name, cells[values]) != cells[values]:
-            raise InputError(f"{source}, line {line}: {name!r} has another value for this time further up. Remove one.")
+            raise InputError(
+                _(
+                    "{source}, line {line}: {name!r} has another value for this time further up. Remove one.",
+                    source=source,
+                    line=line,
+                    name=name,
+                )
+            )
     headers = [*(layout.headers[column] for column in keys), *unit_of]
     body = [(line, [*own, *(found.get(name, "") for name in unit_of)]) for own, (line, found) in samples.items()]
     return Layout(layout.line, headers, [*(layout.units[c] for c in keys), *unit_of.values()], body, rearranged=True)
@@ -254,6 +287,6 @@ def _lift_unit(body: Rows, column: int, stated: str, decimal: str) -> str:
             return stated
         else:
             numbers[cell] = f"{value * scale[0] + scale[1]:.12e}"  # a form that no decimal mark can misread
-    for _, cells in body:
+    for _unused, cells in body:
         cells[column] = numbers.get(cells[column], cells[column])
     return unit

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular.date_forms import is_date
 from wearline.tabular.languages import column_words, is_called
 from wearline.tabular.layout import name_and_unit
@@ -52,7 +53,13 @@ def _time_by_content(table: "Table", by_name: list[int]) -> int | None:
     ]
     if len(dated) > 1:
         listed = ", ".join(repr(table.headers[column]) for column in dated[:10])
-        raise InputError(f"{table.source} has dates under {listed}. Say which is the time, with --column.")
+        raise InputError(
+            _(
+                "{source} has dates under {listed}. Say which is the time, with --column.",
+                source=table.source,
+                listed=listed,
+            )
+        )
     return next(iter(dated or by_name), None)
 
 

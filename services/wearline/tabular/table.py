@@ -10,6 +10,7 @@ import numpy as np
 
 from wearline.core.calls import near_name
 from wearline.core.errors import InputError
+from wearline.core.texts import _, pgettext
 from wearline.tabular import quality, reshape, roles, text, workbook
 from wearline.tabular.date_forms import EXCEL_DAYS, is_date
 from wearline.tabular.dates import read_dates
@@ -24,7 +25,7 @@ from wearline_models.arrays import Floats
 
 log = logging.getLogger(__name__)
 
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_SEPARATORS = {",": _("commas"), ";": _("semicolons"), "\t": _("tabs"), "|": _("bars")}
 _RECENT_EXCEL_DAYS = (36_526, 50_000)  # 2000 to 2036
 _RECENT_EPOCHS = ((1e9, 2.5e9), (1e12, 2.5e12))
 _FRAME = "DataFrame"  # the form of a table that was never a file
@@ -71,7 +72,13 @@ class Table:
         for name in names:
             for known, wanted in zip(spellings, (name, key(name), key(name)), strict=True):
                 if wanted and known.count(wanted) > 1:
-                    raise InputError(f"{self.source} has more than one column {name!r}. Rename or remove one.")
+                    raise InputError(
+                        _(
+                            "{source} has more than one column {name!r}. Rename or remove one.",
+                            source=self.source,
+                            name=name,
+                        )
+                    )
                 if wanted and wanted in known:
                     return known.index(wanted)
         return None
@@ -142,11 +149,23 @@ class Table:
         written = self.units[column]
         found = conversion(written, unit) if written and unit else (1.0, 0.0)
         if found is None:
-            what = "cannot be converted to" if is_unit(written) else "is not known as a spelling of"
-            raise InputError(
-                f"{self.source}: the unit {written!r} of {self.headers[column]!r} {what} {unit}. "
-                f"Give the values in {unit}, and say so in the header."
-            )
+            header = self.headers[column]
+            if is_unit(written):
+                problem = _(
+                    "the unit {written!r} of {header!r} cannot be converted to {unit}.",
+                    written=written,
+                    header=header,
+                    unit=unit,
+                )
+            else:
+                problem = _(
+                    "the unit {written!r} of {header!r} is not known as a spelling of {unit}.",
+                    written=written,
+                    header=header,
+                    unit=unit,
+                )
+            advice = _("Give the values in {unit}, and say so in the header.", unit=unit)
+            raise InputError(f"{self.source}: {problem} {advice}")
         return found
 
     def is_numeric(self, column: int) -> bool:
@@ -191,7 +210,11 @@ class Table:
         unusable = self.unusable_rows()
         rows = [(self.lines[row], cells) for row, cells in enumerate(self.rows) if row not in unusable]
         layout = reshape.pivot(Layout(0, self.headers, list(self.units), rows), keys, *long, self.source)
-        notes = (f"Rows of bad quality, or excluded, and so left out: {len(unusable):,}.",) if unusable else ()
+        notes = (
+            (_("Rows of bad quality, or excluded, and so left out: {count:,}.", count=len(unusable)),)
+            if unusable
+            else ()
+        )
         table = _table(layout, self.source, self.options, self.decimal, self.form)
         table = replace(table, notes=self.notes + notes, title_asset=self.title_asset)
         return table.with_names({h: name for h, name in self.options.column_names.items() if h in table.headers})
@@ -230,8 +253,18 @@ class Table:
         column = self.find(written)
         if column is None:
             near = nearest(written, self.headers)
-            advice = f"Did you mean {near!r}?" if near else f"It has: {self._listed_headers()}."
-            raise InputError(f"{self.source} has no column {written!r}. {advice} Check --column.")
+            if near:
+                advice = _("Did you mean {near!r}?", near=near)
+            else:
+                advice = _("It has: {listed_headers}.", listed_headers=self._listed_headers())
+            raise InputError(
+                _(
+                    "{source} has no column {written!r}. {advice} Check --column.",
+                    source=self.source,
+                    written=written,
+                    advice=advice,
+                )
+            )
         return column
 
     def error(self, row: int, problem: str) -> InputError:
@@ -257,17 +290,32 @@ class Table:
             if in_hours or not _RECENT_EXCEL_DAYS[0] <= number <= _RECENT_EXCEL_DAYS[1]:
                 raise self.error(
                     self.texts(column).index(cell),
-                    f"{cell!r} under {self.headers[column]!r} looks like hours of service or another age, "
-                    "and a date is needed here. Add a column of dates. "
-                    "If these are a spreadsheet's day numbers, say so with --times dates.",
+                    _(
+                        "{cell!r} under {column!r} looks like hours of service or another age, and a date is needed "
+                        "here. Add a column of dates. If these are a spreadsheet's day numbers, say so with --times "
+                        "dates.",
+                        cell=cell,
+                        column=self.headers[column],
+                    ),
                 )
 
     def _no_column(self, name: str) -> NoColumn:
-        advice = "Say which it is with --column, or name the header's line with --header-line."
+        advice = _("Say which it is with --column, or name the header's line with --header-line.")
         if self.form == _FRAME:
             near = near_name(name, self.headers)
-            advice = f"Did you mean {near!r}?" if near else f"Say which it is with --column HEADER={name}."
-        return NoColumn(f"{self.source} has no column {name!r}. It has: {self._listed_headers()}. {advice}")
+            if near:
+                advice = _("Did you mean {near!r}?", near=near)
+            else:
+                advice = _("Say which it is with --column HEADER={name}.", name=name)
+        return NoColumn(
+            _(
+                "{source} has no column {name!r}. It has: {listed_headers}. {advice}",
+                source=self.source,
+                name=name,
+                listed_headers=self._listed_headers(),
+                advice=advice,
+            )
+        )
 
     def _listed_headers(self) -> str:
         return ", ".join(self.headers[:30])[:600]
@@ -279,7 +327,14 @@ class Table:
         number, own_unit = split_unit(cell) or ("", "")
         if unit and (value := self.number(number)) is not None and (scale := conversion(own_unit, unit)):
             return value * scale[0] + scale[1]
-        raise self.error(row, f"{cell[:60]!r} under {self.headers[column]!r} is not a number. Correct or clear it.")
+        raise self.error(
+            row,
+            _(
+                "{cell!r} under {column!r} is not a number. Correct or clear it.",
+                cell=cell[:60],
+                column=self.headers[column],
+            ),
+        )
 
 
 def read_table(path: Path, options: ReadOptions | None = None) -> Table:
@@ -315,7 +370,7 @@ def read_as_written(path: Path, source: str, options: ReadOptions) -> Table:
                 return replace(head, lines=range(2, plain.length + 2), _cells=plain, notes=())
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(f"Cannot read {source}: {error.strerror}.") from error
+        raise InputError(_("Cannot read {source}: {strerror}.", source=source, strerror=error.strerror)) from error
     return _parse(content, source, options)[0]
 
 
@@ -347,10 +402,17 @@ def _parse(content: bytes, source: str, options: ReadOptions, *, of_readings: bo
         layout = _layout(rows, source, options, of_readings)
         plainly_points = separator == "," and '"' not in written
         decimal = options.decimal or ("point" if plainly_points else decimal_mark(layout.body, source, separator))
-        form = f"{encoding} text, separated by {_SEPARATORS[separator]}, decimal {decimal}"
+        form = _(
+            "{encoding} text, separated by {separator}, decimal {value}",
+            encoding=encoding,
+            separator=_SEPARATORS[separator],
+            value=_("comma") if decimal == "comma" else pgettext("decimal mark", "point"),
+        )
     if of_readings:
         layout = reshape.lift_units(layout, decimal)
-    return _table(layout, source, options, decimal, f"{form}, header on line {layout.line}"), layout.rearranged
+    return _table(
+        layout, source, options, decimal, _("{form}, header on line {line}", form=form, line=layout.line)
+    ), layout.rearranged
 
 
 def _with_sheet_column(layout: Layout, name: str) -> Layout:

@@ -8,6 +8,7 @@ import unicodedata
 from collections import Counter
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 
 Rows = list[tuple[int, list[str]]]  # each with the number of its line
 
@@ -31,14 +32,21 @@ def decode(content: bytes, source: str, encoding: str | None) -> tuple[str, str]
     try:
         text = content.decode(encoding).removeprefix("\ufeff")
     except LookupError as error:
-        raise InputError(f"There is no text encoding {encoding!r}. Try --encoding cp1251, cp1252 or utf-8.") from error
+        raise InputError(
+            _("There is no text encoding {encoding!r}. Try --encoding cp1251, cp1252 or utf-8.", encoding=encoding)
+        ) from error
     except ValueError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
-            f"{source}, line {line}: this is not {encoding}. Name the encoding with --encoding."
+            _(
+                "{source}, line {line}: this is not {encoding}. Name the encoding with --encoding.",
+                source=source,
+                line=line,
+                encoding=encoding,
+            )
         ) from error
     if "\0" in text:
-        raise InputError(f"{source} is not a text table. Save it as CSV or xlsx.")
+        raise InputError(_("{source} is not a text table. Save it as CSV or xlsx.", source=source))
     return plain(text), encoding.removesuffix("-sig")
 
 
@@ -65,7 +73,13 @@ def split(text: str, source: str) -> tuple[Rows, str]:
                 rows.append((line, cells))
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{source}, line {line}: a quotation mark opens here and is not closed. Close it.") from error
+        raise InputError(
+            _(
+                "{source}, line {line}: a quotation mark opens here and is not closed. Close it.",
+                source=source,
+                line=line,
+            )
+        ) from error
     return rows, separator
 
 
@@ -107,6 +121,12 @@ def _code_page(content: bytes, source: str) -> str:
         return "cp1252"
     line = content.count(b"\n", 0, letter.start()) + 1
     raise InputError(
-        f"{source}, line {line}: a letter here could be {letter[0].decode('cp1251')} or {letter[0].decode('cp1252')}. "
-        "Say which with --encoding cp1251 or --encoding cp1252."
+        _(
+            "{source}, line {line}: a letter here could be {decode} or {other_letter}. Say which with --encoding "
+            "cp1251 or --encoding cp1252.",
+            source=source,
+            line=line,
+            decode=letter[0].decode("cp1251"),
+            other_letter=letter[0].decode("cp1252"),
+        )
     )

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core import tomlfile
-from wearline.core.kinds import SHIPPED_KINDS
+from wearline.core.kinds import SHIPPED_KINDS, load_kind_file
 from wearline.core.specs import Kind, Parameter
+from wearline.core.texts import spellings_of
 from wearline.core.tomlfile import Strict
 from wearline.tabular.compartments import TAP_CHANGER_COMPARTMENTS, compartment_of
 from wearline.tabular.gases import gas_name
@@ -67,7 +68,7 @@ class Vocabulary:
     def of_kind(cls, kind: str) -> "Vocabulary":
         """A shipped kind's, for the commands that work on a file alone."""
         folder = SHIPPED_KINDS / kind
-        return cls(tomlfile.load(folder / "kind.toml", Kind).parameters, read_headers(folder / HEADERS_FILE))
+        return cls(load_kind_file(folder / "kind.toml", Kind).parameters, read_headers(folder / HEADERS_FILE))
 
     def parameter(self, header: str) -> str | None:
         """
@@ -264,7 +265,7 @@ class Vocabulary:
             names.setdefault(squeezed(name), (name, 0))
         for name, parameter in self.parameters.items():
             without_unit = key(name).removesuffix(f"_{key(parameter.unit.replace('%', 'pct'))}")
-            for spelling in (parameter.label, without_unit):
+            for spelling in (*spellings_of(parameter.label), without_unit):
                 names.setdefault(squeezed(spelling), (name, 0))
         for name, synonyms in self._headers.parameters.items():
             for rank, synonym in enumerate(synonyms if name in self.parameters else (), 1):

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Callable
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular import sheet_formats, text
 from wearline.tabular.options import ReadOptions
 from wearline.tabular.sheet_formats import Sheet
@@ -24,7 +25,13 @@ _EXCEL_XML = b"urn:schemas-microsoft-com:office:spreadsheet"
 class WhichSheet(InputError):
     def __init__(self, source: str, sheets: list[str]) -> None:
         listed = ", ".join(sheets)
-        super().__init__(f"{source} has tables on the sheets {listed}. Choose one with --sheet, or * for all of them.")
+        super().__init__(
+            _(
+                "{source} has tables on the sheets {listed}. Choose one with --sheet, or * for all of them.",
+                source=source,
+                listed=listed,
+            )
+        )
         self.sheets = [*sheets, ALL_SHEETS]
 
 
@@ -43,8 +50,11 @@ def read_sheets(content: bytes, source: str, options: ReadOptions) -> tuple[dict
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in zip, XML or its reader
         raise InputError(
-            f"{source} cannot be read as an xlsx, xls or ods workbook. It may be damaged, or have a password. "
-            "Save it again as xlsx or CSV."
+            _(
+                "{source} cannot be read as an xlsx, xls or ods workbook. It may be damaged, or have a password. "
+                "Save it again as xlsx or CSV.",
+                source=source,
+            )
         ) from error
     tables = {name: rows for name, rows in chosen.items() if _holds_a_table(rows)}
     if len(tables) > 1 and wanted != ALL_SHEETS:
@@ -57,7 +67,14 @@ def _chosen(sheets: list[Sheet], source: str, wanted: str | None) -> list[Sheet]
         return [sheet for sheet in sheets if sheet.visible]
     named = [sheet for sheet in sheets if sheet.name == wanted]
     if not named:
-        raise InputError(f"{source} has no sheet {wanted!r}. It has: {', '.join(sheet.name for sheet in sheets)}.")
+        raise InputError(
+            _(
+                "{source} has no sheet {wanted!r}. It has: {sheets}.",
+                source=source,
+                wanted=wanted,
+                sheets=", ".join(sheet.name for sheet in sheets),
+            )
+        )
     return named
 
 
@@ -71,10 +88,16 @@ def _reader(content: bytes, source: str, options: ReadOptions) -> tuple[str, Cal
     if _is_excel_xml(content):
         return "Excel XML", sheet_formats.read_excel_xml
     if not content.startswith(_ZIP):
-        return "HTML", lambda _: read_web_page(text.decode(content, source, options.encoding)[0])
+        return "HTML", lambda _unused: read_web_page(text.decode(content, source, options.encoding)[0])
     archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(part.file_size for part in archive.infolist()) > LARGEST_UNPACKED_MB * 1e6:
-        raise InputError(f"{source} unpacks to more than {LARGEST_UNPACKED_MB} MB. Save it as CSV, or split it.")
+        raise InputError(
+            _(
+                "{source} unpacks to more than {largest_unpacked_mb} MB. Save it as CSV, or split it.",
+                source=source,
+                largest_unpacked_mb=LARGEST_UNPACKED_MB,
+            )
+        )
     if "content.xml" in archive.namelist():
         return "ods", sheet_formats.read_ods
     return "xlsx", sheet_formats.read_xlsx

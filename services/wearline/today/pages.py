@@ -5,6 +5,7 @@ from fastapi.responses import RedirectResponse
 
 from wearline.condition import STATES
 from wearline.core import words
+from wearline.core.texts import _
 from wearline.planning import ORDER_STATES, days_at_sites
 from wearline.rounds import route_summaries
 from wearline.today.agenda import SHOWN, agenda_of
@@ -12,7 +13,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(5, "Today", "/today")]
+MENU = [MenuEntry(5, _("Today"), "/today")]
 
 
 @router.get("/today")

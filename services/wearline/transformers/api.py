@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from wearline.core.errors import InputError, NotFound
+from wearline.core.texts import _
 from wearline.transformers import inspections, tap_service
 from wearline.transformers.bushing_method import stored_bushings
 from wearline.transformers.facts import ServiceFacts, TransformerFacts
@@ -31,20 +32,28 @@ Point = Annotated[str, Query(description="A measuring point, such as `tap change
 
 
 @router.get("/assets/{asset_id}/gas")
-def read_gas(backend: Stores, _: Viewer, asset_id: str, point: Point = "") -> GasResult:
+def read_gas(backend: Stores, _unused: Viewer, asset_id: str, point: Point = "") -> GasResult:
     """The newest sample, as `wearline gas` gives it."""
     record = Stored(backend, get_transformer(backend, asset_id, "gas.toml")).gas(point, LONGEST_DAYS)
     if record is None:
-        raise NotFound(f"{asset_id} has no gas readings{f' at {point!r}' if point else ''} yet.")
+        raise NotFound(
+            _("{asset_id} has no gas readings at {point!r} yet.", asset_id=asset_id, point=point)
+            if point
+            else _("{asset_id} has no gas readings yet.", asset_id=asset_id)
+        )
     return record.results([len(record.times) - 1])[0]
 
 
 @router.get("/assets/{asset_id}/oil")
-def read_oil(backend: Stores, _: Viewer, asset_id: str, point: Point = "") -> OilResult:
+def read_oil(backend: Stores, _unused: Viewer, asset_id: str, point: Point = "") -> OilResult:
     """The newest result of each oil test, graded, and the work that the oil needs."""
     found = stored_oil(Stored(backend, get_transformer(backend, asset_id, "oil.toml")))
     if point not in found:
-        raise NotFound(f"{asset_id} has no oil tests{f' at {point!r}' if point else ''} yet.")
+        raise NotFound(
+            _("{asset_id} has no oil tests at {point!r} yet.", asset_id=asset_id, point=point)
+            if point
+            else _("{asset_id} has no oil tests yet.", asset_id=asset_id)
+        )
     return found[point]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from wearline.core import words
 from wearline.core.specs import Parameter
+from wearline.core.texts import _, plural
 from wearline.core.times import DAY_US, from_micros
 from wearline.transformers.schemas.oil import BushingResult
 from wearline_models.transformer.bushings import (
@@ -24,22 +25,22 @@ BUSHING_TESTS = (CAPACITANCE, TAN_DELTA)
 JOBS: dict[BushingJob, tuple[Severity, str, str]] = {
     "replace": (
         "critical",
-        "A bushing's insulation is failing",
-        "Keep people away, confirm it off line, and replace the bushing. It can explode.",
+        _("A bushing's insulation is failing"),
+        _("Keep people away, confirm it off line, and replace the bushing. It can explode."),
     ),
     "retest": (
         "warning",
-        "A bushing needs another test",
-        "Clean it and test it again, corrected to 20 °C. Have a spare ready.",
+        _("A bushing needs another test"),
+        _("Clean it and test it again, corrected to 20 °C. Have a spare ready."),
     ),
     "tap_connection": (
         "warning",
-        "A bushing's capacitance has fallen",
-        "Check the connection of its test tap, and its oil level. Then test it again.",
+        _("A bushing's capacitance has fallen"),
+        _("Check the connection of its test tap, and its oil level. Then test it again."),
     ),
 }
-_IN_ORDER = (None, "No change of concern", "Keep to the usual tests.")
-_FIRST_TEST = (None, "Not compared", "This first test is the reference for the next one.")
+_IN_ORDER = (None, _("No change of concern"), _("Keep to the usual tests."))
+_FIRST_TEST = (None, _("Not compared"), _("This first test is the reference for the next one."))
 
 
 def judge_bushing(
@@ -75,7 +76,9 @@ def judge_bushing(
         job=job,
         severity=severity,
         title=title,
-        evidence=f"{name or 'Bushing'}: {_changes(latest, reference, change, ratio, is_high)}.",
+        evidence=_(
+            "{name}: {latest}.", name=name or _("Bushing"), latest=_changes(latest, reference, change, ratio, is_high)
+        ),
         advice=advice,
     )
 
@@ -91,9 +94,23 @@ def _changes(
     tan_delta = words.quantity(latest.get(TAN_DELTA), "%")
     changes = []
     if change is not None:
-        changes.append(f"C1 is {latest[CAPACITANCE]:g} pF, {change:+.1f} % from {reference[CAPACITANCE]:g}")
+        changes.append(
+            _(
+                "C1 is {capacitance:g} pF, {change:+.1f} % from {first_capacitance:g}",
+                capacitance=latest[CAPACITANCE],
+                change=change,
+                first_capacitance=reference[CAPACITANCE],
+            )
+        )
     if ratio is not None:
-        changes.append(f"the dissipation factor is {tan_delta}, {ratio:.1f} times {words.number(reference[TAN_DELTA])}")
+        changes.append(
+            plural(
+                "the dissipation factor is {tan_delta}, {n:.1f} times {first_tan_delta}",
+                ratio,
+                tan_delta=tan_delta,
+                first_tan_delta=words.number(reference[TAN_DELTA]),
+            )
+        )
     if high:
-        changes.append(f"{tan_delta} is past the warning level for the dissipation factor")
-    return "; ".join(changes) or "it has only one test"
+        changes.append(_("{tan_delta} is past the warning level for the dissipation factor", tan_delta=tan_delta))
+    return "; ".join(changes) or _("it has only one test")

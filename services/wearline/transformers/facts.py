@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError
 
 from wearline.core import tomlfile
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.transformers.standards import ThermalTables
 from wearline_models.transformer.thermal import Cooling, Paper
 
@@ -36,8 +37,13 @@ class TransformerFacts(tomlfile.Strict):
         written = (self.cooling or "").casefold()
         typical = named.get(written) or named.get(_strongest_cooling(written))
         if typical is None:
-            problem = f"There is no cooling {self.cooling!r}" if self.cooling else "The cooling is not set"
-            raise InputError(f"{problem}. Choose one of: {', '.join(tables.cooling)}.")
+            if self.cooling:
+                problem = _("There is no cooling {cooling!r}", cooling=self.cooling)
+            else:
+                problem = _("The cooling is not set")
+            raise InputError(
+                _("{problem}. Choose one of: {cooling}.", problem=problem, cooling=", ".join(tables.cooling))
+            )
         return replace(typical, **self.model_dump(include=_OWN_CONSTANTS, exclude_none=True))
 
 
@@ -58,7 +64,7 @@ class ServiceFacts(tomlfile.Strict):
 
 def thermal_facts(nameplate: Mapping[str, object], asset_id: str) -> TransformerFacts:
     own = {name: value for name, value in nameplate.items() if name in TransformerFacts.model_fields}
-    return tomlfile.check(own, TransformerFacts, f"The nameplate of {asset_id}")
+    return tomlfile.check(own, TransformerFacts, _("The nameplate of {asset_id}", asset_id=asset_id))
 
 
 def service_facts(nameplate: Mapping[str, object]) -> ServiceFacts:
@@ -82,7 +88,9 @@ def fluid_problem(fluid: str | None) -> str | None:
         return None
     if re.search(_MINERAL_OIL, written) and not re.search(_OTHER_FLUID, written):
         return None
-    return f"The tables are for mineral oil, and the fluid is {fluid!r}. Use the limits of the fluid's maker."
+    return _(
+        "The tables are for mineral oil, and the fluid is {fluid!r}. Use the limits of the fluid's maker.", fluid=fluid
+    )
 
 
 def is_sealed(preservation: str | None) -> bool | None:

@@ -5,6 +5,7 @@ import numpy as np
 from wearline.assets import Asset
 from wearline.core.backend import Backend
 from wearline.core.reading_store import Reading
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline.diagnosis import report_status
 from wearline.readings import record, remove_readings
@@ -18,7 +19,7 @@ INPUTS = (FURFURAL,)
 METHOD = "furans"
 
 _SAMPLES = 2000  # They come from a laboratory, a few each year.
-_IN_PPB = "The furfural is too high for mg/kg, and may be in ppb. Withdraw these results, and send them in mg/kg."
+_IN_PPB = _("The furfural is too high for mg/kg, and may be in ppb. Withdraw these results, and send them in mg/kg.")
 
 
 def diagnose(backend: Backend, asset: Asset, since: int) -> None:

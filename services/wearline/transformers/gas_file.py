@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros, to_micros
 from wearline.tabular.compartments import MAIN_TANK, TAP_CHANGER_COMPARTMENTS, compartment_of
 from wearline.tabular.gases import gas_name
@@ -73,8 +74,15 @@ def read_samples(table: Table, compartment: str | None = None) -> Samples:
         kept &= np.array(sheet.compartments) == of_all
     rows = np.flatnonzero(kept).tolist()
     if not rows:
-        which = f" of {compartment!r}" if compartment else ""
-        raise InputError(f"{table.source} has gas columns, but no row{which} has a value in them.")
+        raise InputError(
+            _(
+                "{source} has gas columns, but no row of {compartment!r} has a value in them.",
+                source=table.source,
+                compartment=compartment,
+            )
+            if compartment
+            else _("{source} has gas columns, but no row has a value in them.", source=table.source)
+        )
     absent = [gas for gas in OIL_GASES if gas not in columns]
     unused = [header for column, header in enumerate(table.headers) if column not in columns.values()]
     return Samples(sheet.only(rows), ppm[rows], blank[rows], absent, unused, of_all)
@@ -175,12 +183,29 @@ def _gas_columns(table: Table, compartment: str | None) -> dict[str, int]:
         gas = gas_name(header)
         if gas and _has(header, compartment):
             if gas in columns:
-                both = f"{table.headers[columns[gas]]!r} and {header!r}"
-                raise InputError(f"{table.source} has one gas twice: {both}. Choose with --compartment, or remove one.")
+                both = _("{headers!r} and {header!r}", headers=table.headers[columns[gas]], header=header)
+                raise InputError(
+                    _(
+                        "{source} has one gas twice: {both}. Choose with --compartment, or remove one.",
+                        source=table.source,
+                        both=both,
+                    )
+                )
             columns[gas] = column
     if not columns.keys() & set(JUDGED):
         raise InputError(
-            f"{table.source} has no gas columns{f' for {compartment!r}' if compartment else ''}. Name them like H2, "
-            f"CH4 or Hydrogen (ppm). It has: {', '.join(table.headers)}."
+            _(
+                "{source} has no gas columns for {compartment!r}. Name them like H2, CH4 or Hydrogen (ppm). It has: "
+                "{headers}.",
+                source=table.source,
+                compartment=compartment,
+                headers=", ".join(table.headers),
+            )
+            if compartment
+            else _(
+                "{source} has no gas columns. Name them like H2, CH4 or Hydrogen (ppm). It has: {headers}.",
+                source=table.source,
+                headers=", ".join(table.headers),
+            )
         )
     return columns

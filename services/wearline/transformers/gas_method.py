@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from wearline.assets import Asset
 from wearline.core.backend import Backend
 from wearline.core.reading_store import BEGINNING
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, to_micros
 from wearline.diagnosis import Finding, NextSample, Verdict, open_findings, report_findings, report_status
 from wearline.tabular.compartments import MAIN_TANK
@@ -92,14 +93,14 @@ def _recent_rows(record: GasRecord) -> list[int]:
 def _next_sample(judged: Collection[_Compartment]) -> NextSample | None:
     """Counted from a laboratory's last sample. A monitor's finding gets its confirming sample as its response."""
     due = [
-        (newest.next_sample, own.point or "main tank")
+        (newest.next_sample, own.point or _("main tank"))
         for own in judged
         if (newest := own.recent[-1]).next_sample and not newest.smoothed
     ]
     if not due:
         return None
     by, place = min(due)
-    return NextSample(by, f"Take an oil sample for dissolved gas from the {place}")
+    return NextSample(by, _("Take an oil sample for dissolved gas from the {place}", place=place))
 
 
 def _verdicts(own: _Compartment, standing: list[Finding], faults: Faults) -> list[Verdict]:
@@ -110,11 +111,13 @@ def _verdicts(own: _Compartment, standing: list[Finding], faults: Faults) -> lis
     first_row = own.record.history.first_row[-1]
     treated = own.record.times[first_row] if first_row else BEGINNING
     code = lasting_code(own.gravest, [old for old in standing if to_micros(old.since) >= treated], faults)
-    evidence = [f"Sampled at: {own.point}."] if own.point else []
+    evidence = [_("Sampled at: {point}.", point=own.point)] if own.point else []
     evidence += result.evidence
     advice = result.advice
     if code != result.code:
-        evidence.append(f"The newest gases alone suggest: {result.title}. An open finding keeps its gravest name.")
+        evidence.append(
+            _("The newest gases alone suggest: {title}. An open finding keeps its gravest name.", title=result.title)
+        )
         advice = advice.replace(faults[result.code][1], faults[code][1])
     verdicts = [Verdict(code, faults[code][0], result.severity, result.confidence or "low", " ".join(evidence), advice)]
     if own.record.facts.compartment == MAIN_TANK and code != "paper":

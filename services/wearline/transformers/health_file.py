@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _, either
 from wearline.core.times import from_micros
 from wearline.tabular.compartments import MAIN_TANK, TAP_CHANGER_COMPARTMENTS
 from wearline.tabular.numbers import MISSING
@@ -74,8 +75,11 @@ class HealthSheet:
         ]
         if not any(unit.age_known for unit in units):
             raise InputError(
-                f"{self.sheet.table.source} gives no transformer's age. Add a column age_years or year_built. "
-                f"It has: {', '.join(self.sheet.table.headers[:30])}."
+                _(
+                    "{source} gives no transformer's age. Add a column age_years or year_built. It has: {headers}.",
+                    source=self.sheet.table.source,
+                    headers=", ".join(self.sheet.table.headers[:30]),
+                )
             )
         return units
 
@@ -105,7 +109,9 @@ class HealthSheet:
         sampled = self.sheet.times[rows[-1]]
         criticality = self._text("criticality", rows).upper()
         if criticality not in ("", "A", "B", "C", "D"):
-            raise self.sheet.table.error(rows[-1], f"the criticality is A, B, C or D, not {criticality[:20]!r}.")
+            raise self.sheet.table.error(
+                rows[-1], _("the criticality is A, B, C or D, not {criticality!r}.", criticality=criticality[:20])
+            )
         return Unit(
             name,
             with_results(inputs, results_of(self.sheet, self.tests, rows), self.gas_tables),
@@ -129,7 +135,10 @@ class HealthSheet:
             if key(written) in known:
                 grades[item] = key(written)
             elif written and self.sheet.table.number(written) is None:  # A column of temperatures holds no grades.
-                raise self.sheet.table.error(rows[-1], f"{item} is {' or '.join(known)}, not {written[:40]!r}.")
+                raise self.sheet.table.error(
+                    rows[-1],
+                    _("{item} is {known}, not {written!r}.", item=item, known=either(known), written=written[:40]),
+                )
         return grades
 
 
@@ -141,5 +150,14 @@ def _newest(columns: dict[str, Floats], rows: Sequence[int]) -> dict[str, float]
 def _within(sheet: SampleSheet, name: str, values: Floats, low: float, high: float) -> Floats:
     for row, value in enumerate(values.tolist()):
         if value < low or value > high:
-            raise sheet.table.error(row, f"{name} is {value:g}, but it must lie between {low:g} and {high:g}.")
+            raise sheet.table.error(
+                row,
+                _(
+                    "{name} is {value:g}, but it must lie between {low:g} and {high:g}.",
+                    name=name,
+                    value=value,
+                    low=low,
+                    high=high,
+                ),
+            )
     return values

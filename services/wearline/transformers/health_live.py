@@ -8,6 +8,7 @@ import numpy as np
 from wearline.assets import Asset
 from wearline.core import words
 from wearline.core.backend import Backend
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros, to_micros
 from wearline.diagnosis import open_findings
 from wearline.tabular.compartments import MAIN_TANK, TAP_CHANGER_COMPARTMENTS
@@ -123,9 +124,11 @@ def _years_between(start: datetime, end: datetime) -> float:
 def _notes(stored: Stored, results: Mapping[str, Results], sampled: datetime | None) -> list[str]:
     with stored.backend.state.read() as session:
         findings = [own.title for own in open_findings(session, stored.asset.id) if own.severity != "info"]
-    notes = [f"Whatever the score, a finding is open: {title}." for title in findings]
+    notes = [_("Whatever the score, a finding is open: {title}.", title=title) for title in findings]
     if sampled and _years_between(sampled, stored.backend.clock()) > _OLD_YEARS:
-        notes.append(f"The newest test is of {words.date(sampled)}. The transformer may have changed since.")
+        notes.append(
+            _("The newest test is of {date}. The transformer may have changed since.", date=words.date(sampled))
+        )
     if "breakdown_kv" not in results and stored.points_with(_ASTM_BREAKDOWN):
-        notes.append("The breakdown voltage is by an ASTM method, which reads differently, so it is left out.")
+        notes.append(_("The breakdown voltage is by an ASTM method, which reads differently, so it is left out."))
     return notes

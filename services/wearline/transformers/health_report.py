@@ -9,6 +9,7 @@ from statistics import fmean
 
 import numpy as np
 
+from wearline.core.texts import _
 from wearline.transformers.facts import fluid_problem
 from wearline.transformers.schemas.health import (
     Criticality,
@@ -29,46 +30,46 @@ from wearline_models.transformer.health_tables import HEALTH_GASES, HEALTH_OIL_T
 from wearline_models.transformer.results import Results
 
 YEARS = 10
-LIMITS = (
-    "The index follows Ofgem's CNAIM 2.1, which was made for British transformers up to 132 kV. Its probability of "
-    "failure counts minor failures too. No public record of outcomes could check it. Use it to rank and to budget: "
-    "a good score does not overrule a finding."
+LIMITS = _(
+    "The index follows Ofgem's CNAIM 2.1, which was made for British transformers up to 132 kV. Its probability "
+    "of failure counts minor failures too. No public record of outcomes could check it. Use it to rank and to "
+    "budget: a good score does not overrule a finding."
 )
 LABELS = {
-    "age": "Age",
-    "oil": "Oil tests",
-    "gas": "Dissolved gas",
-    "furfural": "Furfural",
-    "reliability": "Reliability of the type",
-    "tap_changer_age": "Tap changer's age",
-    "tap_changer_oil": "Tap changer's oil",
-    "year_built": "Year built",
-    "rated_kv": "Rated voltage",
-    "peak_load_pct": "Peak load",
-    "coast_km": "Distance to the coast",
-    "altitude_m": "Altitude",
-    "previous_gases": "An earlier gas sample",
-    "outside": "Outside",
-    "cable_boxes": "Cable boxes",
-    "main_tank": "Main tank",
-    "coolers": "Coolers",
-    "bushings": "Bushings",
-    "kiosk": "Kiosk",
-    "partial_discharge": "Partial discharge",
-    "temperature": "Temperature for the load",
-    "tap_changer_outside": "Tap changer outside",
-    "tap_changer_inside": "Tap changer inside",
-    "tap_changer_drive": "Tap changer drive",
-    "tap_changer_contacts": "Tap changer contacts",
-    "tap_changer_braids": "Tap changer braids",
-    "tap_changer_partial_discharge": "Tap changer partial discharge",
+    "age": _("Age"),
+    "oil": _("Oil tests"),
+    "gas": _("Dissolved gas"),
+    "furfural": _("Furfural"),
+    "reliability": _("Reliability of the type"),
+    "tap_changer_age": _("Tap changer's age"),
+    "tap_changer_oil": _("Tap changer's oil"),
+    "year_built": _("Year built"),
+    "rated_kv": _("Rated voltage"),
+    "peak_load_pct": _("Peak load"),
+    "coast_km": _("Distance to the coast"),
+    "altitude_m": _("Altitude"),
+    "previous_gases": _("An earlier gas sample"),
+    "outside": _("Outside"),
+    "cable_boxes": _("Cable boxes"),
+    "main_tank": _("Main tank"),
+    "coolers": _("Coolers"),
+    "bushings": _("Bushings"),
+    "kiosk": _("Kiosk"),
+    "partial_discharge": _("Partial discharge"),
+    "temperature": _("Temperature for the load"),
+    "tap_changer_outside": _("Tap changer outside"),
+    "tap_changer_inside": _("Tap changer inside"),
+    "tap_changer_drive": _("Tap changer drive"),
+    "tap_changer_contacts": _("Tap changer contacts"),
+    "tap_changer_braids": _("Tap changer braids"),
+    "tap_changer_partial_discharge": _("Tap changer partial discharge"),
 }
 TREATMENTS: dict[Treatment, str] = {
-    "dry": "Dry and filter the oil",
-    "reclaim": "Reclaim or change the oil",
-    "repair_outside": "Repair what the inspection found",
-    "overhaul_tap_changer": "Overhaul the tap changer",
-    "all": "All of these",
+    "dry": _("Dry and filter the oil"),
+    "reclaim": _("Reclaim or change the oil"),
+    "repair_outside": _("Repair what the inspection found"),
+    "overhaul_tap_changer": _("Overhaul the tap changer"),
+    "all": _("All of these"),
 }
 _BY_LETTER: dict[str, Criticality] = {"A": "C4", "B": "C3", "C": "C2", "D": "C1"}
 _BY_COST: dict[Criticality, float] = {"C4": 2, "C3": 1.25, "C2": 0.75, "C1": 0}  # shares of the fleet's mean cost
@@ -131,7 +132,7 @@ def describe_health(unit: Unit, tables: HealthTables, mean_cost: float | None = 
     known.missing = _missing(unit, health)
     known.notes = [*_notes(unit, health), *unit.notes]
     if not unit.age_known:
-        known.not_assessed = "The index needs the transformer's age. Enter the year in which it was built."
+        known.not_assessed = _("The index needs the transformer's age. Enter the year in which it was built.")
         known.health_score_at_least = health.score if health.score > 1 else None
         return known
     treated = cnaim.after_treatments(unit.inputs, tables)
@@ -238,7 +239,7 @@ def _treatments(health: Health, treated: Mapping[Treatment, Health]) -> list[Tre
                 treatment=treatment,
                 label=TREATMENTS[treatment]
                 if effects or treatment != "all"
-                else "Treat the oil and repair all defects",
+                else _("Treat the oil and repair all defects"),
                 health_score=after.score,
                 pof=after.pof_in(0),
                 health_score_in_10_years=after.score_in(YEARS),
@@ -270,9 +271,15 @@ def _notes(unit: Unit, health: Health) -> list[str]:
     own = health.voltage_class
     notes = []
     if inputs.rated_kv is None:
-        notes.append(f"The voltage is not known, so the class {own.name} is assumed.")
+        notes.append(_("The voltage is not known, so the class {own} is assumed.", own=own.name))
     elif inputs.rated_kv > own.up_to_kv:
-        notes.append(f"The method does not cover {inputs.rated_kv:g} kV. The tables for {own.name} are used.")
+        notes.append(
+            _(
+                "The method does not cover {rated_kv:g} kV. The tables for {own} are used.",
+                rated_kv=inputs.rated_kv,
+                own=own.name,
+            )
+        )
     if not (inputs.oil or inputs.gases or inputs.grades or inputs.furfural_ppm is not None):
-        notes.append("There is no test or inspection, so the score shows the age and nothing of the condition.")
+        notes.append(_("There is no test or inspection, so the score shows the age and nothing of the condition."))
     return notes

@@ -6,6 +6,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.core.errors import InputError, NotFound
+from wearline.core.texts import _, either
 from wearline.transformers.schemas.health import NewInspection
 from wearline.transformers.tables import TransformerInspection
 from wearline_models.transformer.health_tables import HealthTables
@@ -15,15 +16,28 @@ def record_inspection(
     session: Session, asset_id: str, new: NewInspection, tables: HealthTables, today: date, by: str
 ) -> TransformerInspection:
     if not new.grades:
-        raise InputError("grades: give a grade for at least one item.")
+        raise InputError(_("grades: give a grade for at least one item."))
     for item, grade in new.grades.items():
         if item not in tables.items:
-            raise InputError(f"grades: there is no item {item[:60]!r}. Choose from: {', '.join(tables.items)}.")
+            raise InputError(
+                _(
+                    "grades: there is no item {item!r}. Choose from: {items}.",
+                    item=item[:60],
+                    items=", ".join(tables.items),
+                )
+            )
         if grade not in tables.items[item]:
-            raise InputError(f"grades: {item} is {' or '.join(tables.items[item])}, not {grade[:60]!r}.")
+            raise InputError(
+                _(
+                    "grades: {item} is {grades}, not {grade!r}.",
+                    item=item,
+                    grades=either(tables.items[item]),
+                    grade=grade[:60],
+                )
+            )
     day = new.day or today
     if (day - today).days > 1:  # The user's date may be a day ahead of the server's.
-        raise InputError("day: an inspection is recorded once it is done, so its day cannot be in the future.")
+        raise InputError(_("day: an inspection is recorded once it is done, so its day cannot be in the future."))
     inspection = TransformerInspection(asset_id=asset_id, day=day, grades=new.grades, note=new.note, recorded_by=by)
     session.add(inspection)
     session.flush()
@@ -45,5 +59,5 @@ def standing_grades(session: Session, asset_id: str, since: date | None = None) 
 def remove_inspection(session: Session, asset_id: str, number: int) -> None:
     inspection = session.get(TransformerInspection, number)
     if inspection is None or inspection.asset_id != asset_id:
-        raise NotFound(f"{asset_id} has no inspection number {number}.")
+        raise NotFound(_("{asset_id} has no inspection number {number}.", asset_id=asset_id, number=number))
     session.delete(inspection)

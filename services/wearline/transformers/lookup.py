@@ -6,6 +6,7 @@ from wearline.assets import Asset, all_assets, get_asset, put_asset
 from wearline.core.backend import Backend
 from wearline.core.errors import NotFound
 from wearline.core.specs import Entry
+from wearline.core.texts import _
 from wearline.transformers.schemas.thermal import SavedFacts
 from wearline.transformers.standards import TableFile, applies_to
 
@@ -14,7 +15,14 @@ def get_transformer(backend: Backend, asset_id: str, tables: TableFile) -> Asset
     with backend.state.read() as session:
         asset = get_asset(session, backend.kinds, asset_id)
     if not applies_to(backend.kinds, asset, tables):
-        raise NotFound(f"{asset_id} is not a transformer: its kind, {asset.spec.kind}, has no {tables}.")
+        raise NotFound(
+            _(
+                "{asset_id} is not a transformer: its kind, {kind}, has no {tables}.",
+                asset_id=asset_id,
+                kind=asset.spec.kind,
+                tables=tables,
+            )
+        )
     return asset
 
 

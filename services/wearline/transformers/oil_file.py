@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _, either
 from wearline.core.times import DAY_US
 from wearline.tabular.table import Table
 from wearline.transformers.bushing_report import BUSHING_TESTS, TAN_DELTA, judge_bushing
@@ -26,7 +27,9 @@ from wearline_models.transformer.results import Results
 
 def assess_oil_file(table: Table, tables: OilTables, rated_kv: float | None, fluid: str | None) -> list[UnitOil]:
     """The newest results of each unit's compartment."""
-    sheet, columns = _rows_with(SampleSheet.of(table), tables.tests, "oil test", "breakdown_kv or acidity_mg_koh_g")
+    sheet, columns = _rows_with(
+        SampleSheet.of(table), tables.tests, _("oil test"), _("breakdown_kv or acidity_mg_koh_g")
+    )
     columns[SAMPLE_TEMPERATURE] = sheet.results(SAMPLE_TEMPERATURE)
     answers = []
     for (unit, compartment), rows in sheet.histories():
@@ -43,12 +46,14 @@ def assess_oil_file(table: Table, tables: OilTables, rated_kv: float | None, flu
 
 def assess_bushing_file(table: Table, tables: OilTables, rated_kv: float | None) -> list[UnitBushing]:
     """Each bushing's newest test against its first."""
-    sheet, columns = _rows_with(SampleSheet.of(table), BUSHING_TESTS, "bushing test", " or ".join(BUSHING_TESTS))
+    sheet, columns = _rows_with(SampleSheet.of(table), BUSHING_TESTS, _("bushing test"), either(BUSHING_TESTS))
     named = sheet.texts("bushing")
     bushings: dict[tuple[str | None, str], list[int]] = defaultdict(list)
     for row in sheet.oldest_first(range(len(named))):
         if sheet.times[row] is None:
-            raise sheet.table.error(row, "a bushing's test needs a date, so that the first can be told from the last.")
+            raise sheet.table.error(
+                row, _("a bushing's test needs a date, so that the first can be told from the last.")
+            )
         bushings[sheet.units[row], named[row] or " ".join(sheet.points[row])].append(row)
     levels = sheet.vocabulary.parameters[TAN_DELTA]
     answers = []
@@ -77,7 +82,12 @@ def _rows_with(
     rows = np.flatnonzero(~np.isnan(list(columns.values())).all(axis=0)).tolist()
     if not rows:
         raise InputError(
-            f"{sheet.table.source} has no {what} results. Name a column such as {examples}, or use --column. "
-            f"It has: {', '.join(sheet.table.headers[:30])}."
+            _(
+                "{source} has no {what} results. Name a column such as {examples}, or use --column. It has: {headers}.",
+                source=sheet.table.source,
+                what=what,
+                examples=examples,
+                headers=", ".join(sheet.table.headers[:30]),
+            )
         )
     return sheet.only(rows), {name: values[rows] for name, values in columns.items()}

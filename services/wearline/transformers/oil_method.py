@@ -8,6 +8,7 @@ from wearline.assets import Asset
 from wearline.core.backend import Backend
 from wearline.core.names import series_name
 from wearline.core.reading_store import Series
+from wearline.core.texts import _
 from wearline.core.times import DAY_US
 from wearline.diagnosis import HOUR_US, Deriver, NextSample, Verdict, report_findings, report_status
 from wearline.transformers.facts import fluid_problem
@@ -122,5 +123,6 @@ def _report(backend: Backend, asset: Asset, method: str, found: dict[str, OilRes
             as_of,
             series,
             not_assessed=next(iter(found.values())).not_assessed if found and not judged else None,
-            next_sample=due and NextSample(due[0], f"Take a sample for the oil tests from the {due[1] or 'main tank'}"),
+            next_sample=due
+            and NextSample(due[0], _("Take a sample for the oil tests from the {due}", due=due[1] or _("main tank"))),
         )

@@ -8,7 +8,9 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from wearline.core import words
+from wearline.core.glossary import term
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros
 from wearline.tabular.compartments import MAIN_TANK, TAP_CHANGER_COMPARTMENTS
 from wearline.transformers import gas_words
@@ -25,14 +27,17 @@ SAMPLE_TEMPERATURE = "oil_sample_c"
 INHIBITOR = "inhibitor_pct"
 
 JOBS: dict[Job, tuple[str, str]] = {
-    "reclaim": ("The oil has aged", "Reclaim or change the oil, which also dries it, and look for sludge."),
-    "dry": ("The oil is wet or dirty", "Dry and filter the oil. Check the breather and the seals, and dry the paper."),
-    "inhibitor": ("The oil's inhibitor is used up", "Add inhibitor, after a test of how the oil responds to it."),
-    "resample": (
-        "A poor oil test needs confirming",
-        "Take a new sample before any treatment: one result can be wrong.",
+    "reclaim": (_("The oil has aged"), _("Reclaim or change the oil, which also dries it, and look for sludge.")),
+    "dry": (
+        _("The oil is wet or dirty"),
+        _("Dry and filter the oil. Check the breather and the seals, and dry the paper."),
     ),
-    "watch": ("The oil is fair", "No work is needed yet. Sample more often."),
+    "inhibitor": (_("The oil's inhibitor is used up"), _("Add inhibitor, after a test of how the oil responds to it.")),
+    "resample": (
+        _("A poor oil test needs confirming"),
+        _("Take a new sample before any treatment: one result can be wrong."),
+    ),
+    "watch": (_("The oil is fair"), _("No work is needed yet. Sample more often.")),
 }
 _GRADES: tuple[Grade, ...] = ("good", "fair", "poor")
 _VALID_DAYS = 6 * 365.25  # IEC 60422's longest interval. A test that much older than the newest is out of date.
@@ -62,18 +67,20 @@ def judge_oil(
     tests = [] if problem else _graded(_current(results, newest_day), facts, tables, water, parameters)
     time = _time(newest_day, facts)
     if not tests:
-        why = problem or "None of these tests has a limit for this compartment."
-        advice = "Do not take this oil as good."
+        why = problem or _("None of these tests has a limit for this compartment.")
+        advice = _("Do not take this oil as good.")
         return OilResult(
-            compartment=place, time=time, title="Not assessed", evidence=[why], advice=advice, not_assessed=why
+            compartment=place, time=time, title=_("Not assessed"), evidence=[why], advice=advice, not_assessed=why
         )
     job, severity = job_for(tests) or (None, None)
     grade = max((test.grade for test in tests), key=_GRADES.index)
     described = [_described(test, parameters[test.name], facts) for test in tests]
-    title, advice = JOBS[job] if job else ("The oil is good in the tests that were made", "Keep to the usual sampling.")
+    title, advice = (
+        JOBS[job] if job else (_("The oil is good in the tests that were made"), _("Keep to the usual sampling."))
+    )
     if severity == "critical":
-        title = "The oil's breakdown voltage is dangerously low"
-        advice += " Until then the insulation is weak: avoid overloads, and consider switching off."
+        title = _("The oil's breakdown voltage is dangerously low")
+        advice += " " + _("Until then the insulation is weak: avoid overloads, and consider switching off.")
     # Once poor oil is confirmed it needs work, and another sample soon would tell nothing new.
     sampling: Grade = "poor" if job == "resample" else "fair" if job else "good"
     return OilResult(
@@ -205,22 +212,55 @@ def _evidence(tests: list[OilTestResult], water: Moisture | None, facts: OilFact
     worst_first = sorted(tests, key=lambda test: -_GRADES.index(test.grade))
     sentences = [_sentence(test) for test in worst_first if test.grade != "good"]
     if water:
-        paper = f"The paper is {water.paper}." if water.paper else "That says nothing of the paper."
+        paper = _("The paper is {paper}.", paper=water.paper) if water.paper else _("That says nothing of the paper.")
         saturation = words.number(water.relative_saturation_pct, 2)
-        sentences.append(f"At {water.oil_c:.0f} °C the oil is {saturation} % saturated with water. {paper}")
+        sentences.append(
+            _(
+                "At {oil_c:.0f} °C the oil is {saturation} % saturated with water. {paper}",
+                oil_c=water.oil_c,
+                saturation=saturation,
+                paper=paper,
+            )
+        )
     if facts.rated_kv is None and facts.compartment == MAIN_TANK:
-        sentences.append(f"The rated voltage is not known, so the limits for {tables.assumed_kv:g} kV are used.")
+        sentences.append(
+            _(
+                "The rated voltage is not known, so the limits for {assumed_kv:g} kV are used.",
+                assumed_kv=tables.assumed_kv,
+            )
+        )
     return sentences
 
 
 def _sentence(test: OilTestResult) -> str:
-    side = "below" if test.value < test.poor_beyond else "above"
-    parts = [f"{test.label} is {words.quantity(test.value, test.unit)}: {test.grade}"]
+    parts = [
+        _(
+            "{label} is {quantity}: {grade}",
+            label=test.label,
+            quantity=words.quantity(test.value, test.unit),
+            grade=term(test.grade),
+        )
+    ]
     if test.grade == "poor":
-        parts.append(f"{side} the limit of {words.number(test.poor_beyond)} ({test.standard})")
+        parts.append(
+            _(
+                "below the limit of {poor_beyond} ({standard})",
+                poor_beyond=words.number(test.poor_beyond),
+                standard=test.standard,
+            )
+            if test.value < test.poor_beyond
+            else _(
+                "above the limit of {poor_beyond} ({standard})",
+                poor_beyond=words.number(test.poor_beyond),
+                standard=test.standard,
+            )
+        )
     if test.confirmed:
-        parts.append("as it was in the test before")
+        parts.append(_("as it was in the test before"))
     if test.rate_per_year:
-        direction = "rising" if test.rate_per_year > 0 else "falling"
-        parts.append(f"{direction} by {words.number(abs(test.rate_per_year), 2)} a year")
+        parts.append(
+            _("rising by {rate_per_year} a year", rate_per_year=words.number(abs(test.rate_per_year), 2))
+            if test.rate_per_year > 0
+            else _("falling by {rate_per_year} a year", rate_per_year=words.number(abs(test.rate_per_year), 2))
+        )
     return ", ".join(parts) + "."

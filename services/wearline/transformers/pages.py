@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from wearline.assets import site_names
+from wearline.core.texts import _
 from wearline.transformers.health_charts import TONES, fleet_charts
 from wearline.transformers.health_live import fleet_health
 from wearline.transformers.health_report import label
@@ -14,7 +15,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(36, "Transformers", "/transformers")]
+MENU = [MenuEntry(36, _("Transformers"), "/transformers")]
 
 
 @router.get("/transformers")

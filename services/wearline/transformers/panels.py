@@ -9,6 +9,7 @@ from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.names import series_name
 from wearline.core.reading_store import BEGINNING
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros, to_micros
 from wearline.diagnosis import open_findings
 from wearline.transformers import gas_method, gas_words
@@ -49,11 +50,16 @@ def _gas(stored: Stored) -> Values:
     points = [point for point in stored.points_with(JUDGED) if not compartment(point)]
     record = stored.gas(points[0], LONGEST_DAYS) if points else None
     if record is None:
-        return {"problem": f"No gas readings yet. Send or upload them, in ppm, as {', '.join(gas_words.FORMULAS)}."}
+        return {
+            "problem": _(
+                "No gas readings yet. Send or upload them, in ppm, as {formulas}.",
+                formulas=", ".join(gas_words.FORMULAS),
+            )
+        }
     last = len(record.times) - 1
     (result,) = record.results([last])
     if result.not_assessed:
-        return {"problem": f"Not assessed. {result.not_assessed}"}
+        return {"problem": _("Not assessed. {not_assessed}", not_assessed=result.not_assessed)}
     with stored.backend.state.read() as session:
         findings = [own for own in open_findings(session, stored.asset.id) if own.method == gas_method.METHOD]
     return {
@@ -122,7 +128,7 @@ def _paper(stored: Stored) -> Values:
     chart = None
     if thermal.as_of:
         start = to_micros(thermal.as_of) - _CHART_DAYS * DAY_US
-        names = {"Hot spot": HOT_SPOT, "Top oil": TOP_OIL, "Ambient": AMBIENT}
+        names = {_("Hot spot"): HOT_SPOT, _("Top oil"): TOP_OIL, _("Ambient"): AMBIENT}
         chart = temperature_chart({title: points(name, start) for title, name in names.items()}, tables)
     own_cooling = stored.asset.plate.cooling  # such as ONAN/ONAF, from the register
     listed = [*tables.cooling, *([own_cooling] if own_cooling else [])]

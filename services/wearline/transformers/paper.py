@@ -9,6 +9,7 @@ from wearline.assets import Asset, repairs_of
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.reading_store import END
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros, to_micros
 from wearline.readings import series_of
 from wearline.screening import Screened
@@ -66,8 +67,14 @@ def thermal_summary(backend: Backend, asset: Asset) -> ThermalSummary:
         series = series_of(session, asset.id)
         day = last_thermal_day(session, asset.id)
     if LOAD not in series:
-        power = f"or {ACTIVE_POWER} and {REACTIVE_POWER}, with rated_mva on the nameplate"
-        return ThermalSummary(reason=f"The hot spot needs readings of the load: {LOAD}, {power}.")
+        power = _(
+            "or {active_power} and {reactive_power}, with rated_mva on the nameplate",
+            active_power=ACTIVE_POWER,
+            reactive_power=REACTIVE_POWER,
+        )
+        return ThermalSummary(
+            reason=_("The hot spot needs readings of the load: {load}, {power}.", load=LOAD, power=power)
+        )
     try:
         facts = thermal_facts(asset.spec.nameplate, asset.id)
         facts.constants(thermal_tables(backend.kinds, asset.spec.kind))
@@ -75,9 +82,16 @@ def thermal_summary(backend: Backend, asset: Asset) -> ThermalSummary:
         return ThermalSummary(reason=str(error))
     reason = None
     if abs(series[LOAD].last_value) > HIGHEST_LOAD_PU:
-        reason = f"The last load was {series[LOAD].last_value:g}. Send it as a share of the rated current, such as 0.8."
+        reason = _(
+            "The last load was {last_value:g}. Send it as a share of the rated current, such as 0.8.",
+            last_value=series[LOAD].last_value,
+        )
     elif day is None or series[LOAD].last_time - day.time > DAY_US:
-        reason = f"The hot spot needs a temperature beside each load: {AMBIENT} or {TOP_OIL}."
+        reason = _(
+            "The hot spot needs a temperature beside each load: {ambient} or {top_oil}.",
+            ambient=AMBIENT,
+            top_oil=TOP_OIL,
+        )
     if day is None:
         return ThermalSummary(reason=reason)
     state = ThermalState(**day.state)

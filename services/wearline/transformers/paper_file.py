@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _, plural
 from wearline.core.times import from_micros
 from wearline.tabular.compartments import MAIN_TANK
 from wearline.tabular.table import Table
@@ -29,20 +30,31 @@ class LoadRecord:
 def read_loading(table: Table, rated: float | None) -> LoadRecord:
     """The readings are screened as the server's are."""
     if rated is not None and not 1e-9 < rated < math.inf:
-        raise InputError("--rated must be a number above zero.")
+        raise InputError(_("--rated must be a number above zero."))
     sheet = SampleSheet.of(table)
     table = sheet.table
     owner = table.asset_column()
     if owner is not None and len(units := set(table.texts(owner)) - {""}) > 1:
-        raise InputError(f"{table.source} has {len(units)} machines under {table.headers[owner]!r}. Give it one.")
+        raise InputError(
+            plural(
+                "{source} has {n} machines under {owner!r}. Give it one.",
+                len(units),
+                source=table.source,
+                owner=table.headers[owner],
+            )
+        )
     times, dated = _times(table)
     order = np.argsort(times, kind="stable")
     minutes = times[order] / _MINUTE_US if dated else times[order]
     temperatures = {name: _temperature(sheet, name) for name in ("ambient_c", "top_oil_c")}
     if all(np.isnan(values).all() for values in temperatures.values()):
         raise InputError(
-            f"{table.source} needs a column ambient_c or top_oil_c. It has: {', '.join(table.headers)}. "
-            "Name one with --column HEADER=top_oil_c."
+            _(
+                "{source} needs a column ambient_c or top_oil_c. It has: {headers}. Name one with --column "
+                "HEADER=top_oil_c.",
+                source=table.source,
+                headers=", ".join(table.headers),
+            )
         )
     load = _load(sheet, rated)[order]
     loaded = ~np.isnan(load)
@@ -62,12 +74,16 @@ def _times(table: Table) -> tuple[Floats, bool]:
     dated = not table.is_numeric(clock)
     if not dated and in_minutes != clock:
         raise InputError(
-            f"{table.source}: {table.headers[clock]!r} holds numbers. "
-            "If they are minutes, name it minute. If they are a spreadsheet's dates, add --times dates."
+            _(
+                "{source}: {clock!r} holds numbers. If they are minutes, name it minute. If they are a "
+                "spreadsheet's dates, add --times dates.",
+                source=table.source,
+                clock=table.headers[clock],
+            )
         )
     times = np.array(table.moments(clock), dtype=float) if dated else table.numbers(clock)
     if len(bad := np.flatnonzero(~(np.abs(times) < 1e12 * (1e5 if dated else 1e-2)))):
-        raise table.error(int(bad[0]), "this row needs a time.")
+        raise table.error(int(bad[0]), _("this row needs a time."))
     return times, dated
 
 
@@ -88,12 +104,18 @@ def _load(sheet: SampleSheet, rated: float | None) -> Floats:
     powers = ("active_power_mw", "reactive_power_mvar")
     if any(sheet.vocabulary.find(table, name) is None for name in powers):
         raise InputError(
-            f"{table.source} has no column 'load_pu', and not both active and reactive power. It has: "
-            f"{', '.join(table.headers[:30])}. Name the load with --column HEADER=load_pu, or the two powers with "
-            f"--column HEADER={powers[0]} --column HEADER={powers[1]}."
+            _(
+                "{source} has no column 'load_pu', and not both active and reactive power. It has: {headers}. Name "
+                "the load with --column HEADER=load_pu, or the two powers with --column HEADER={powers} --column "
+                "HEADER={other_power}.",
+                source=table.source,
+                headers=", ".join(table.headers[:30]),
+                powers=powers[0],
+                other_power=powers[1],
+            )
         )
     if rated is None:
-        raise InputError("To work out the load from the power, give the transformer's MVA with --rated.")
+        raise InputError(_("To work out the load from the power, give the transformer's MVA with --rated."))
     active, reactive = map(sheet.results, powers)
     return load_from_power(active, reactive, rated)
 
@@ -109,7 +131,11 @@ def read_furfural(table: Table, unit: str | None) -> list[tuple[str | None, list
     )
     if not histories:
         raise InputError(
-            f"{table.source} has no furfural results of a main tank. Name the column furan_mg_kg or 2-FAL, "
-            f"or use --column. It has: {', '.join(table.headers[:30])}."
+            _(
+                "{source} has no furfural results of a main tank. Name the column furan_mg_kg or 2-FAL, or use "
+                "--column. It has: {headers}.",
+                source=table.source,
+                headers=", ".join(table.headers[:30]),
+            )
         )
     return [(name, [sheet.times[row] for row in own], values[rows][own]) for name, own in histories]

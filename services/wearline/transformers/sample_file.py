@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from wearline.core import words
 from wearline.core.errors import InputError
 from wearline.core.output import tell
+from wearline.core.texts import _, ngettext
 from wearline.core.times import to_micros
 from wearline.screening import sensor_for
 from wearline.tabular.compartments import MAIN_TANK, compartment_of
@@ -63,7 +63,13 @@ class SampleSheet:
             tell(note)
         if not excluded:
             return cls(table)
-        tell(f"Left out {words.count(len(excluded), 'row')} that the file marks as excluded or bad.")
+        tell(
+            ngettext(
+                "Left out {n:,} row that the file marks as excluded or bad.",
+                "Left out {n:,} rows that the file marks as excluded or bad.",
+                len(excluded),
+            )
+        )
         return cls(table.only([row for row in range(len(table.lines)) if row not in excluded]))
 
     def only(self, rows: Sequence[int]) -> "SampleSheet":
@@ -94,7 +100,7 @@ class SampleSheet:
         times = self.table.moments(column, list(zip(self.units, self.points, strict=True)))
         for row, time in enumerate(times):
             if time is not None and time > _LATEST:
-                raise self.table.error(row, "a sample's date cannot be after the year 2200. Correct it.")
+                raise self.table.error(row, _("a sample's date cannot be after the year 2200. Correct it."))
         return times
 
     @cached_property
@@ -170,8 +176,17 @@ class SampleSheet:
         sensor = sensor_for(parameter, known)
         wrong = np.flatnonzero([value is None for value in read] | (values < sensor.low) | (values > sensor.high))
         if len(wrong):
-            first = self.table.error(wrong[0], f"{cells[wrong[0]][:60]!r} under {self.table.headers[column]!r}")
-            tell(f"{first} is not a possible result. Left out {words.count(len(wrong), 'such cell')}.")
+            first = self.table.error(
+                wrong[0], _("{cells!r} under {column!r}", cells=cells[wrong[0]][:60], column=self.table.headers[column])
+            )
+            tell(
+                ngettext(
+                    "{first} is not a possible result. Left out {n:,} such cell.",
+                    "{first} is not a possible result. Left out {n:,} such cells.",
+                    len(wrong),
+                    first=first,
+                )
+            )
         values[wrong] = np.nan
         return np.asarray(values)
 
@@ -186,11 +201,16 @@ class SampleSheet:
         header = self.table.headers[column]
         if unit is None and (maybe := self.vocabulary.unit_in_doubt(FURFURAL, values)):
             raise InputError(
-                f"{self.table.source}: the values under {header!r} are too large for mg/kg, and may be in {maybe}. "
-                "Say which with --furfural-unit ppb or --furfural-unit mg/kg, or put the unit in the header."
+                _(
+                    "{source}: the values under {header!r} are too large for mg/kg, and may be in {maybe}. Say "
+                    "which with --furfural-unit ppb or --furfural-unit mg/kg, or put the unit in the header.",
+                    source=self.table.source,
+                    header=header,
+                    maybe=maybe,
+                )
             )
         if unit not in (None, "ppb", "ppm", "mg/kg"):
-            raise InputError("--furfural-unit is ppb or mg/kg.")
+            raise InputError(_("--furfural-unit is ppb or mg/kg."))
         return values / 1000 if unit == "ppb" else values
 
     def believed(self, parameter: str, times: Floats, values: Floats) -> Floats:
@@ -202,7 +222,14 @@ class SampleSheet:
         reasons = screen(times[rows].astype(np.int64), values[rows], sensor)
         wrong = rows[~np.isin(reasons, (Reason.BELIEVED, Reason.PENDING))]
         if len(wrong):
-            tell(f"Set aside {words.count(len(wrong), 'reading')} of {parameter}: impossible, stuck or wild.")
+            tell(
+                ngettext(
+                    "Set aside {n:,} reading of {parameter}: impossible, stuck or wild.",
+                    "Set aside {n:,} readings of {parameter}: impossible, stuck or wild.",
+                    len(wrong),
+                    parameter=parameter,
+                )
+            )
         believed = values.copy()
         believed[wrong] = np.nan
         return believed
@@ -226,8 +253,8 @@ def concentrations(table: Table, column: int) -> Floats:
     for row, cell in enumerate(table.texts(column)):
         value = math.nan if cell == table.headers[column] else concentration(table, cell)  # stacked tables
         if value is None:
-            problem = f"{cell!r} under {table.headers[column]!r} is not a concentration"
-            raise table.error(row, f"{problem}. Write a number, <1, ND or -, or leave it empty.")
+            problem = _("{cell!r} under {column!r} is not a concentration", cell=cell, column=table.headers[column])
+            raise table.error(row, _("{problem}. Write a number, <1, ND or -, or leave it empty.", problem=problem))
         values.append(value)
-    factor, _ = table.conversion(column, "ppm") if is_unit(table.units[column]) else (1, 0)
+    factor, _unused = table.conversion(column, "ppm") if is_unit(table.units[column]) else (1, 0)
     return np.array([factor * value for value in values])

@@ -11,6 +11,7 @@ from wearline.core import tomlfile
 from wearline.core.errors import InputError
 from wearline.core.kinds import SHIPPED_KINDS, Kinds
 from wearline.core.settings import load_settings
+from wearline.core.texts import _
 from wearline_models.errors import ModelError
 from wearline_models.transformer.bushings import BushingLimits
 from wearline_models.transformer.furans import FuranLaw
@@ -43,7 +44,7 @@ class ThermalTables:
 
     def __post_init__(self) -> None:
         if self.paper_life_h <= 0:
-            raise ModelError("paper_life_h must be above zero")
+            raise ModelError(_("paper_life_h must be above zero"))
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class OilTables:
 
     def __post_init__(self) -> None:
         if len(self.sampling_days) < 3 or not all(0 <= days <= 3650 for days in self.sampling_days.values()):
-            raise ModelError("sampling_days must give good, fair and poor, each between 0 and 3650")
+            raise ModelError(_("sampling_days must give good, fair and poor, each between 0 and 3650"))
 
 
 def kinds_in(data: Path | None) -> Kinds:

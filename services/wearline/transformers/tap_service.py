@@ -8,7 +8,9 @@ import numpy as np
 from wearline.assets import Asset
 from wearline.core import words
 from wearline.core.backend import Backend
+from wearline.core.glossary import term
 from wearline.core.reading_store import BEGINNING, END, Series
+from wearline.core.texts import _, plural
 from wearline.core.times import DAY_US, from_micros, to_micros
 from wearline.diagnosis import Verdict, open_findings, report_findings
 from wearline.transformers.gas_record import YEAR_US
@@ -38,13 +40,28 @@ def diagnose(backend: Backend, asset: Asset, since: int = BEGINNING) -> None:
     service = tap_service(stored)
     now = backend.clock()
     verdicts = []
-    if service.due and service.due <= now + timedelta(days=asset.kind.lead_time_days):
-        when = "was due on" if service.due < now else "is due by"
-        evidence = f"By its {service.due_by}, the service {when} {words.date(service.due)}."
+    if service.due and service.due_by and service.due <= now + timedelta(days=asset.kind.lead_time_days):
+        if service.due < now:
+            evidence = _(
+                "By its {due_by}, the service was due on {date}.",
+                due_by=term(service.due_by),
+                date=words.date(service.due),
+            )
+        else:
+            evidence = _(
+                "By its {due_by}, the service is due by {date}.",
+                due_by=term(service.due_by),
+                date=words.date(service.due),
+            )
         if service.operations is not None:
-            evidence += f" It has made {words.number(service.operations)} operations since {words.date(service.since)}."
-        advice = "Service the tap changer by its maker's manual, and record the service."
-        verdicts.append(Verdict("due", "The tap changer's service is due", "warning", "high", evidence, advice))
+            evidence += " " + plural(
+                "It has made {operations} operations since {date}.",
+                service.operations,
+                operations=words.number(service.operations),
+                date=words.date(service.since),
+            )
+        advice = _("Service the tap changer by its maker's manual, and record the service.")
+        verdicts.append(Verdict("due", _("The tap changer's service is due"), "warning", "high", evidence, advice))
     with backend.state.write() as session:
         report_findings(session, asset.id, METHOD, verdicts, now)
 
@@ -111,12 +128,14 @@ def _new_since(stored: Stored, interval_years: float) -> int | None:
 
 def _what_is_missing(stored: Stored, serviced: bool, planned: bool) -> str | None:
     if not has_service_interval(stored):
-        return (
+        return _(
             "The service is not planned: enter the operations or the years between services, from the maker's manual."
         )
     if not serviced:
-        return "No service is on record, so it may be due sooner. Record the date of the last one."
-    return None if planned else f"The service is not planned: it needs a week of counter readings, as {OPERATIONS}."
+        return _("No service is on record, so it may be due sooner. Record the date of the last one.")
+    if planned:
+        return None
+    return _("The service is not planned: it needs a week of counter readings, as {operations}.", operations=OPERATIONS)
 
 
 def _counter(stored: Stored) -> str | None:

@@ -4,6 +4,7 @@ from wearline.assets import Asset
 from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.times import from_micros, to_micros
 from wearline.screening import Screened
 from wearline.transformers.facts import thermal_facts
@@ -26,17 +27,17 @@ def allowed_load(backend: Backend, asset: Asset, question: LoadingQuestion) -> L
     if ambient_c is None:
         times, values = Screened.of(backend, asset).last(AMBIENT)
         if not len(times) or times[0] < recent:
-            raise InputError("There is no ambient reading of the last three hours. Give the ambient temperature.")
+            raise InputError(_("There is no ambient reading of the last three hours. Give the ambient temperature."))
         ambient_c = float(values[0])
     with backend.state.read() as session:
         day = last_thermal_day(session, asset.id)
     if preload_pu is None and day and day.time >= recent:
         start = ThermalState(**day.state)
-        origin = f"It starts from the temperatures of {words.date_time(from_micros(day.time))}."
+        origin = _("It starts from the temperatures of {time}.", time=words.date_time(from_micros(day.time)))
     else:
         preload_pu = 1 if preload_pu is None else preload_pu
         start = ThermalState(0, *steady_state(preload_pu, ambient_c, cooling))
-        origin = f"It starts from a steady load of {preload_pu:g} p.u."
+        origin = _("It starts from a steady load of {preload_pu:g} p.u.", preload_pu=preload_pu)
     loading = describe_loading(start, ambient_c, facts, tables, asset.plate.rated_mva, question.load_pu)
     loading.notes.insert(0, origin)
     return loading
@@ -47,5 +48,5 @@ def fit_stored(backend: Backend, asset: Asset) -> FittedConstants:
     screened = Screened.of(backend, asset)
     times, loads = screened.last(LOAD, MOST_ROWS, trend=True)
     if not len(times):
-        raise InputError(f"A fit needs readings of the load, as {LOAD}.")
+        raise InputError(_("A fit needs readings of the load, as {load}.", load=LOAD))
     return describe_fit(fit_cooling(times / MINUTE_US, (loads, *temperatures_at(screened, times)), cooling))

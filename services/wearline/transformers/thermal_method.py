@@ -12,6 +12,7 @@ from wearline.core.backend import Backend
 from wearline.core.database import upsert
 from wearline.core.errors import InputError
 from wearline.core.reading_store import BEGINNING, END, Reading
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros
 from wearline.diagnosis import Verdict, report_findings, report_status
 from wearline.readings import record, remove_readings, series_of
@@ -148,20 +149,24 @@ def _report(screened: Screened, facts: TransformerFacts, tables: ThermalTables) 
         # One reading alone can be wrong, so it only warns.
         critical = max(hot_spots.values()) > tables.hot_spot_critical_c
         limit = tables.hot_spot_critical_c if critical else tables.hot_spot_warning_c
-        evidence = (
-            f"The calculated hot spot reached {peak:.0f} °C on {words.date_time(from_micros(time))}, above "
-            f"{limit:g} °C. Paper ages there at {words.number(ageing_rate(peak, facts.paper), 2)} × the rated pace."
+        evidence = _(
+            "The calculated hot spot reached {peak:.0f} °C on {time}, above {limit:g} °C. Paper ages there at "
+            "{ageing_rate} × the rated pace.",
+            peak=peak,
+            time=words.date_time(from_micros(time)),
+            limit=limit,
+            ageing_rate=words.number(ageing_rate(peak, facts.paper), 2),
         )
         if time in unconfirmed:
-            evidence += " No second reading has confirmed that load yet."
-        advice = "Reduce the load now: gas bubbles may form." if critical else "Reduce the load, or share it."
+            evidence += " " + _("No second reading has confirmed that load yet.")
+        advice = _("Reduce the load now: gas bubbles may form.") if critical else _("Reduce the load, or share it.")
         verdict = Verdict(
             "overheating",
-            "Winding overheating",
+            _("Winding overheating"),
             "critical" if critical else "warning",
             "low" if time in unconfirmed else "high" if facts.hot_spot_gradient_k else "medium",
             evidence,
-            f"{advice} Check that all fans and pumps run.",
+            _("{advice} Check that all fans and pumps run.", advice=advice),
         )
         verdicts.append(verdict)
     as_of = from_micros(max(hot_spots | unconfirmed))

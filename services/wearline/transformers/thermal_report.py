@@ -1,5 +1,6 @@
 """The allowed load and the fit of the thermal constants, as answers. A file and the store both use them."""
 
+from wearline.core.texts import _
 from wearline.transformers.facts import TransformerFacts
 from wearline.transformers.schemas.thermal import AllowedLoad, AllowedTime, FittedConstants, Loading
 from wearline.transformers.standards import LoadingKind, ThermalTables
@@ -8,14 +9,18 @@ from wearline_models.transformer.thermal import ThermalState
 from wearline_models.transformer.thermal_fit import ThermalFit
 
 LOADINGS: dict[LoadingKind, str] = {
-    "normal": "Normal",
-    "long_emergency": "Long emergency",
-    "short_emergency": "Short emergency",
+    "normal": _("Normal"),
+    "long_emergency": _("Long emergency"),
+    "short_emergency": _("Short emergency"),
 }
-LIMITS: dict[Limit, str] = {"hot_spot": "hot spot", "top_oil": "top oil", "current": "current"}
+LIMITS: dict[Limit, str] = {"hot_spot": _("hot spot"), "top_oil": _("top oil"), "current": _("current")}
 MINUTES = (30, 60, 120, 240, 480, LONGEST_MIN)
 
-_CONSTANTS = {"top_oil_rise_k": "top oil rise", "oil_time_min": "oil time constant", "loss_ratio": "loss ratio"}
+_CONSTANTS = {
+    "top_oil_rise_k": _("top oil rise"),
+    "oil_time_min": _("oil time constant"),
+    "loss_ratio": _("loss ratio"),
+}
 
 
 def describe_loading(
@@ -41,9 +46,11 @@ def describe_loading(
                 life_lost_h=None if load is None else overload.heating(load, minutes, limits).lost_min / 60,
             )
             allowed.append(row)
-    notes = ["Bushings, the tap changer and cables may allow less. Wet paper forms bubbles below 140 °C."]
+    notes = [_("Bushings, the tap changer and cables may allow less. Wet paper forms bubbles below 140 °C.")]
     if facts.hot_spot_gradient_k is None or facts.top_oil_rise_k is None:
-        notes.insert(0, "A temperature rise is a typical one. Enter this transformer's own before you rely on these.")
+        notes.insert(
+            0, _("A temperature rise is a typical one. Enter this transformer's own before you rely on these.")
+        )
     asked = [] if load_pu is None else [_allowed_time(overload, load_pu, *own) for own in tables.loading.items()]
     return Loading(
         ambient_c=ambient_c,
@@ -66,20 +73,39 @@ def _allowed_time(overload: Overload, load_pu: float, kind: LoadingKind, limits:
 
 def time_in_words(allowed: AllowedTime) -> str:
     if allowed.minutes is None:
-        return "Over 24 hours"
+        return _("Over 24 hours")
     hours, minutes = divmod(int(allowed.minutes), 60)
-    time = f"{hours} h {minutes} min" if hours else f"{minutes} min" if minutes else "Not allowed"
-    return f"{time}, by the {LIMITS[allowed.limited_by]}" if allowed.limited_by else time
+    time = (
+        _("{hours} h {minutes} min", hours=hours, minutes=minutes)
+        if hours
+        else _("{minutes} min", minutes=minutes)
+        if minutes
+        else _("Not allowed")
+    )
+    if allowed.limited_by:
+        return _("{time}, by the {limited_by}", time=time, limited_by=LIMITS[allowed.limited_by])
+    return time
 
 
 def describe_fit(fit: ThermalFit) -> FittedConstants:
-    notes = ["Top oil says nothing of the winding, so the hot-spot gradient is not fitted."]
+    notes = [_("Top oil says nothing of the winding, so the hot-spot gradient is not fitted.")]
     if fit.extrapolated:
-        notes.insert(0, f"The load stayed below {fit.highest_load_pu:.2f} p.u., so the rise at rated load is a guess.")
+        notes.insert(
+            0,
+            _(
+                "The load stayed below {highest_load_pu:.2f} p.u., so the rise at rated load is a guess.",
+                highest_load_pu=fit.highest_load_pu,
+            ),
+        )
     if not fit.trusted:
-        odd = " and ".join(_CONSTANTS[name] for name in fit.at_a_bound)
-        why = f"its {odd} is not believable" if odd else f"its top oil is wrong by {fit.error_k:.1f} K"
-        notes.insert(0, f"The fit is not used: {why}. Check the sensors, the rating and whether fans switch.")
+        odd = _(" and ").join(_CONSTANTS[name] for name in fit.at_a_bound)
+        if odd:
+            why = _("its {odd} is not believable", odd=odd)
+        else:
+            why = _("its top oil is wrong by {error_k:.1f} K", error_k=fit.error_k)
+        notes.insert(
+            0, _("The fit is not used: {why}. Check the sensors, the rating and whether fans switch.", why=why)
+        )
     return FittedConstants(
         **{name: float(f"{getattr(fit.cooling, name):.3g}") for name in _CONSTANTS},
         readings=fit.rows,

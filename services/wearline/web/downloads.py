@@ -9,18 +9,21 @@ from fastapi import Response
 from pydantic import BaseModel
 
 from wearline.core.caller import current_caller
+from wearline.core.texts import _, pgettext
 from wearline.core.words import in_own_zone
 from wearline.tabular.writing import XLSX_TYPE, as_workbook
+
+HEADER_CONTEXT = "header in Excel"
 
 # The fields whose own name would not be clear as a header.
 _HEADERS = {
     "id": "ID",
-    "asset": "Machine",
-    "asset_id": "Machine",
-    "asset_name": "Machine's name",
-    "as_of": "Newest reading",
-    "likely_until": "Even odds until",
-    "sure_until": "90 % sure to last until",
+    "asset": _("Machine"),
+    "asset_id": _("Machine"),
+    "asset_name": _("Machine's name"),
+    "as_of": _("Newest reading"),
+    "likely_until": _("Even odds until"),
+    "sure_until": _("90 % sure to last until"),
 }
 
 
@@ -45,7 +48,7 @@ def _rows(items: Sequence[Any]) -> list[list[Any]]:
     names = list(dict.fromkeys(name for item in flat for name in item))
     has_times = {name for item in flat for name, value in item.items() if isinstance(value, datetime)}
     headers = [_header(name) + (f" ({current_caller().zone})" if name in has_times else "") for name in names]
-    return [headers or ["The list is empty."], *([item.get(name) for name in names] for item in flat)]
+    return [headers or [_("The list is empty.")], *([item.get(name) for name in names] for item in flat)]
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -63,9 +66,17 @@ def _as_cell(value: Any) -> Any:
         return "; ".join(str(_as_cell(item)) for item in value)
     if isinstance(value, str):
         return in_own_zone(value)
-    return ("Yes" if value else "No") if isinstance(value, bool) else value
+    return (_("Yes") if value else _("No")) if isinstance(value, bool) else value
+
+
+def header_text(field: str) -> str:
+    """The English text for a field. The catalogue has one for each field of a list."""
+    return field.replace("_", " ").replace("-", " ")
 
 
 def _header(name: str) -> str:
-    words = _HEADERS.get(name) or name.replace("_", " ").replace("-", " ")
+    """A nested field is named like "forecast: status"."""
+    if name in _HEADERS:
+        return _HEADERS[name]
+    words = ": ".join(pgettext(HEADER_CONTEXT, header_text(part)) for part in name.split(": "))
     return words[:1].upper() + words[1:]

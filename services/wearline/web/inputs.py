@@ -8,6 +8,7 @@ from fastapi import Depends, Path, Request, UploadFile
 from pydantic import AfterValidator
 from starlette.concurrency import run_in_threadpool
 
+from wearline.core.texts import _
 from wearline.tabular.options import ReadOptions
 from wearline.tabular.table import Table, parse_table
 
@@ -24,7 +25,7 @@ FormOptions = Annotated[ReadOptions, Depends(_options)]
 
 
 async def _table(file: UploadFile, options: FormOptions) -> Table:
-    return await run_in_threadpool(parse_table, await file.read(), file.filename or "The file", options)
+    return await run_in_threadpool(parse_table, await file.read(), file.filename or _("The file"), options)
 
 
 async def _body(request: Request) -> bytes:
@@ -33,7 +34,7 @@ async def _body(request: Request) -> bytes:
 
 def _moment(moment: datetime) -> datetime:
     if not 1900 <= moment.year <= 2200:
-        raise ValueError("the year must lie between 1900 and 2200")
+        raise ValueError(_("the year must lie between 1900 and 2200"))
     return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
 
 

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 
 from wearline.core.answers import Answer
 from wearline.core.errors import InputError
+from wearline.core.texts import plural
 from wearline.web.downloads import ListAsWorkbook
 
 Item = TypeVar("Item")
@@ -53,7 +54,9 @@ class _Paging:
     def _page(self, items: Sequence[Item], total: int) -> Page[Item]:
         if self._as_workbook:
             if total > _MOST_IN_A_WORKBOOK:
-                raise InputError(f"This list has more than {_MOST_IN_A_WORKBOOK:,} rows. Filter it, then export it.")
+                raise InputError(
+                    plural("This list has more than {n:,} rows. Filter it, then export it.", _MOST_IN_A_WORKBOOK)
+                )
             raise ListAsWorkbook(re.sub(r"[^\w-]", "", self._url.path.rpartition("/")[2]) or "list", items)
         following = self._url.include_query_params(offset=self.offset + self.limit)
         more = self.offset + self.limit < total

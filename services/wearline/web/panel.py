@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+from wearline.core.texts import _
+
 TABS = {
-    "overview": "Overview",
-    "trends": "Trends",
-    "diagnosis": "Diagnosis",
-    "work": "Work",
-    "history": "History",
-    "setup": "Set-up",
+    "overview": _("Overview"),
+    "trends": _("Trends"),
+    "diagnosis": _("Diagnosis"),
+    "work": _("Work"),
+    "history": _("History"),
+    "setup": _("Set-up"),
 }
 # The first place of each stretch, and where its panels go. "actions" are the buttons beside the page's title.
 _STRETCHES = (

@@ -11,6 +11,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from wearline.core.backend import Backend
 from wearline.core.caller import current_caller
 from wearline.core.secrets import digest
+from wearline.core.texts import _
 from wearline.web.users import Role, User
 
 COOKIE = "wearline_session"
@@ -31,11 +32,13 @@ def _caller(request: Request, bearer: Annotated[HTTPAuthorizationCredentials | N
     cookie = request.cookies.get(COOKIE)
     user: User | None = request.app.state.identify(request, bearer and bearer.credentials, cookie)
     if user is None:
-        raise HTTPException(401, "Send a valid token as Authorization: Bearer TOKEN.", {"WWW-Authenticate": "Bearer"})
+        raise HTTPException(
+            401, _("Send a valid token as Authorization: Bearer TOKEN."), {"WWW-Authenticate": "Bearer"}
+        )
     if cookie and not bearer and request.method not in ("GET", "HEAD"):
         sent = request.headers.get("X-CSRF-Token", "")
         if not hmac.compare_digest(sent.encode(), csrf_token(cookie).encode()):
-            raise HTTPException(403, "This request did not come from the console. Reload the page and try again.")
+            raise HTTPException(403, _("This request did not come from the console. Reload the page and try again."))
     request.state.user = user
     caller = current_caller()
     caller.sites = user.sites
@@ -49,14 +52,21 @@ class Needs:
 
     def __call__(self, request: Request, user: Annotated[User, Depends(_caller)]) -> User:
         if not user.may(self.role):
-            raise HTTPException(403, f"This needs the role {self.role}; yours is {user.role}. Ask an admin.")
+            raise HTTPException(
+                403,
+                _(
+                    "This needs the role {role}; yours is {own_role}. Ask an admin.",
+                    role=self.role,
+                    own_role=user.role,
+                ),
+            )
         request.state.changes = self.role != "viewer"  # for the audit log
         return user
 
 
 def _needs_all_sites(user: Annotated[User, Depends(_caller)]) -> None:
     if user.sites:
-        raise HTTPException(403, "This concerns all sites, and your access is limited to some. Ask an admin.")
+        raise HTTPException(403, _("This concerns all sites, and your access is limited to some. Ask an admin."))
 
 
 # For a route's `dependencies`: what it shows or changes cannot be parted by site.

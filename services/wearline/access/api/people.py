@@ -10,6 +10,7 @@ from wearline.access.schemas import Account, AccountRequest, InvitedPerson, Pass
 from wearline.access.sign_ins import check_password
 from wearline.core.caller import all_sites
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.web.inputs import Number
 from wearline.web.paging import Page, Paging
 from wearline.web.roles import COOKIE, Admin, Stores, Viewer
@@ -69,7 +70,7 @@ def change_own_password(request: Request, backend: Stores, user: Viewer, change:
     with backend.state.read() as session:
         person = people.get_person(session, people.own_person_id(user))
     if check_password(backend, person.email, change.old_password) is None:
-        raise InputError("The old password is wrong.")
+        raise InputError(_("The old password is wrong."))
     password_hash = hash_password(change.new_password, person.email)
     with all_sites(), backend.state.write() as session:
         cookie = request.cookies.get(COOKIE, "")

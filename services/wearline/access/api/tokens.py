@@ -9,6 +9,7 @@ from wearline.access.agent_keys import all_keys, issue_key
 from wearline.access.schemas import AgentAssets, Grant, KeyAnswer, KeyRequest, NewKey, NewToken, TokenAnswer
 from wearline.access.tables import AgentKey
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.web.paging import Page, Paging
 from wearline.web.roles import Admin, Stores
 
@@ -67,5 +68,5 @@ def revoke_agent_key(backend: Stores, _: Admin, name: str) -> None:
 
 def _found(key: AgentKey | None, name: str) -> AgentKey:
     if key is None:
-        raise NotFound(f"There is no key for the agent {name!r}.")
+        raise NotFound(_("There is no key for the agent {name!r}.", name=name))
     return key

@@ -16,6 +16,7 @@ from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.fields import time_zones
 from wearline.core.story import ENGINEER
+from wearline.core.texts import _, plural
 from wearline.core.tomlfile import check
 from wearline.mail import mail_server
 from wearline.web.render import render
@@ -24,10 +25,12 @@ from wearline.web.roles import COOKIE, Stores, Viewer
 router = APIRouter()
 
 Text = Annotated[str, Form(max_length=2000)]
-_WRONG_TOKEN = "That token is not valid. Ask an admin for a new one."
-_WRONG_PASSWORD = (
-    f"The e-mail address or the password is wrong. After {sign_ins.MOST_WRONG_PASSWORDS} wrong passwords in a row, "
-    f"an account is locked for {sign_ins.LOCK_MINUTES} minutes."
+_WRONG_TOKEN = _("That token is not valid. Ask an admin for a new one.")
+_WRONG_PASSWORD = plural(
+    "The e-mail address or the password is wrong. After {most_wrong_passwords} wrong passwords in a row, an "
+    "account is locked for {n} minutes.",
+    sign_ins.LOCK_MINUTES,
+    most_wrong_passwords=sign_ins.MOST_WRONG_PASSWORDS,
 )
 
 
@@ -90,12 +93,12 @@ def make_first_admin(
         known = _live_token(request, backend, token)
         if known is None or known.role != "admin":
             token = ""
-            raise InputError("That is not an admin's token. The server prints one when it first starts.")
-        wanted = check({"name": name.strip(), "email": email, "role": "admin"}, PersonRequest, "The form")
+            raise InputError(_("That is not an admin's token. The server prints one when it first starts."))
+        wanted = check({"name": name.strip(), "email": email, "role": "admin"}, PersonRequest, _("The form"))
         password_hash = hash_password(password, wanted.email)
         with backend.state.write() as session:
             if people.has_people(session):
-                raise InputError("The first account has been made already. Sign in, or ask its owner to invite you.")
+                raise InputError(_("The first account has been made already. Sign in, or ask its owner to invite you."))
             person = people.add_person(session, wanted, backend.clock())
             person.password_hash = password_hash
             person.time_zone = _known_zone(time_zone)

@@ -12,6 +12,7 @@ from wearline.core.errors import InputError
 from wearline.core.fields import Note
 from wearline.core.names import SeriesName, series_name
 from wearline.core.reading_store import BEGINNING, END
+from wearline.core.texts import _
 from wearline.core.times import to_micros
 from wearline.core.tomlfile import Strict
 from wearline.readings import series_of
@@ -83,7 +84,7 @@ class CorrectionRequest(Strict):
     def _is_one_or_a_span(self) -> Self:
         given = set(self.model_dump(exclude_defaults=True, exclude={"parameter", "note"}))
         if given != {"time", "value"} and given - {"factor", "offset"} != {"first", "last"}:
-            raise ValueError("give either time and value, or from and to with a factor or an offset")
+            raise ValueError(_("give either time and value, or from and to with a factor or an offset"))
         return self
 
 
@@ -156,7 +157,7 @@ def read_table_of_readings(
 def withdraw_readings(backend: Stores, user: Engineer, asset_id: str, stretch: Stretch, note: Note = "") -> Withdrawal:
     """The readings stay stored, but nothing counts them any more. For one reading, give its time twice."""
     if stretch.span == (BEGINNING, END):
-        raise InputError("Say which readings to withdraw, with `from`, `to` or both.")
+        raise InputError(_("Say which readings to withdraw, with `from`, `to` or both."))
     return corrections.withdraw_span(backend, asset_id, stretch.name, stretch.span, by=user.name, note=note)
 
 
