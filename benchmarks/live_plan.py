@@ -1,76 +1,139 @@
-"""What the live plan costs the server with a large fleet.
+"""What planning costs the server, with 1,000 machines and with 10,000.
 
-    .venv/bin/python benchmarks/live_plan.py [ASSETS]
+usage: live_plan.py [MACHINES ...]
 
-Each simulated motor has forecasts for its bearings and its brushes. The crew could do the work in 80 % of its hours.
+It is a hard case: every simulated motor has wearing bearings and wearing brushes, and about a third of the motors have
+work within the plan's 26 weeks. The crew could do that work in 80 % of its hours. Each size runs in its own process.
 """
 
+import multiprocessing
+import resource
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
-from datetime import timedelta
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+from pydantic import TypeAdapter
+from sqlalchemy import event, insert
 
-from wearline.assets.register import put_asset
+from wearline.assets.tables import AssetRow
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.settings import Settings
-from wearline.core.specs import AssetSpec
-from wearline.forecasts.stored import Forecast, save_forecast
+from wearline.forecasts.stored import Forecast
+from wearline.forecasts.tables import ForecastRow
 from wearline.planning.live import replan
-from wearline.planning.risk import ranked_risks
+from wearline.planning.risk import fleet_risk
 from wearline.planning.rules import Rules, set_rules
 from wearline.planning.spares import spares_outlook
-from wearline.planning.worker import Review
+from wearline.planning.worker import WORKERS, Review
 from wearline_models.life import TabulatedLife, WeibullLife
 from wearline_models.wear import Status, WearForecast
 
+ROUNDS = 20  # a minute apart
 
-def fill(backend: Backend, count: int) -> None:
-    random, now, shape = np.random.default_rng(1), backend.clock(), TabulatedLife.of(WeibullLife(1, 6))
+
+class Clock:
+    now = datetime(2026, 3, 2, 8, tzinfo=UTC)
+
+    def __call__(self):
+        return self.now
+
+
+def fill(backend, tags):
+    random = np.random.default_rng(1)
+    now = backend.clock()
+    shape = TabulatedLife.of(WeibullLife(1, 6))
+    curve = tuple((now - timedelta(days=day), 1.0) for day in range(50, 0, -1))
+    codec = TypeAdapter(Forecast)
     with backend.state.write() as session:
-        for name in (f"M-{n}" for n in range(count)):
-            put_asset(session, backend.kinds, name, AssetSpec(kind="motor"))
-            session.flush()
+        machine = {"kind": "motor", "site": "", "name": "", "spec": {"kind": "motor"}}
+        session.execute(insert(AssetRow), [machine | {"id": tag} for tag in tags])
+        for tag in tags:
+            rows = []
             for parameter, level, limit, longest in (("vibration_mm_s", 5, 7.1, 2000), ("brush_mm", 18, 12, 700)):
                 wear = WearForecast(Status.WEARING, "", shape.rescaled(random.uniform(10, longest)), 300, level, 300)
-                curve = tuple((now - timedelta(days=day), 1.0) for day in range(50))
-                save_forecast(session, Forecast(name, parameter, limit, now, now, "days", 1.0, wear, curve))
-            changes.mark_asset(session, ["planning"], name)
-        set_rules(session, Rules(crew_hours=0.095 * count))
+                content = codec.dump_python(
+                    Forecast(tag, parameter, limit, now, now, "days", 1.0, wear, curve), mode="json"
+                )
+                rows.append({"asset_id": tag, "parameter": parameter, "content": content})
+            session.connection().execute(insert(ForecastRow), rows)
+        set_rules(session, Rules(crew_hours=0.095 * len(tags)))
 
 
-def timed(name: str, work: Callable[[], object]) -> object:
+def watch_writes(backend, held):
+    """Notes the CPU time of each transaction that writes."""
+    engine = backend.state.engine
+    began = {}
+    event.listen(engine, "begin", lambda connection: began.update({connection: time.thread_time()}))
+    event.listen(engine, "commit", lambda connection: held.append(time.thread_time() - began.pop(connection)))
+
+
+def timed(name, work, held):
     """Another thread's longest wait shows whether the work would hold up the server."""
-    thread, results, longest = threading.Thread(target=lambda: results.append(work())), [], 0.0
-    cpu, wall = time.process_time(), time.perf_counter()
+    results = []
+    longest = 0.0
+    held.clear()
+    thread = threading.Thread(target=lambda: results.append((work(), time.thread_time())))
     thread.start()
     while thread.is_alive():
         before = time.perf_counter()
         thread.join(0.01)
         longest = max(longest, time.perf_counter() - before)
-    cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
-    print(f"{name:38} {wall:5.1f} s ({cpu:.1f} s of CPU); another thread waited {longest:.2f} s at most")
-    return results[0]
+    result, cpu = results[0]
+    print(f"  {name:44}{cpu:8.2f}{max(held, default=0):16.3f}{longest:15.2f}", flush=True)
+    return result
 
 
-def main(count: str = "5000") -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        backend = Backend.open(Settings(data=Path(folder)))
-        fill(backend, int(count))
-        timed(f"Take {count} changed forecasts", lambda: list(iter(Review(backend).step, False)))
-        first, again = timed("Plan", lambda: replan(backend)), timed("Plan again", lambda: replan(backend))
-        moved = sum(name not in again.jobs or job.date != again.jobs[name].date for name, job in first.jobs.items())
-        print(f"{len(first.jobs)} jobs, {len(first.late)} late, gap {first.gap}; the second run moved {moved}")
+def settle(*workers):
+    while sum(worker.step() for worker in workers):
+        pass
+
+
+def rounds(backend, tags):
+    """Every machine has a new forecast each minute, which says what the last one said."""
+    workers = [worker(backend) for worker in WORKERS]
+    for _ in range(ROUNDS):
+        backend.clock.now += timedelta(minutes=1)
+        for start in range(0, len(tags), 500):
+            with backend.state.write() as session:
+                changes.mark(
+                    session, ["planning"], {(tag, changes.WHOLE_ASSET): 0 for tag in tags[start : start + 500]}
+                )
+        settle(*workers)
+
+
+def measure(count):
+    tags = [f"M-{number}" for number in range(count)]
+    held = []
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        closing(Backend.open(Settings(data=Path(folder)), Clock())) as backend,
+    ):
+        fill(backend, tags)
+        watch_writes(backend, held)
+        sys.setswitchinterval(0.0005)  # as in the server
+        at_rest = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        print(f"{f'{count:,} machines, in seconds':46}{'CPU':>8}{'longest write':>16}{'longest wait':>15}")
+        timed("Survey every machine", lambda: settle(Review(backend)), held)
+        plan = timed("Plan", lambda: replan(backend), held)
+        timed(f"{ROUNDS} rounds of new forecasts", lambda: rounds(backend, tags), held)
         with backend.state.read() as session:
-            timed("Risk", lambda: ranked_risks(session, backend.kinds, backend.clock(), 90))
-            timed("Spares", lambda: spares_outlook(session, backend.kinds, backend.clock()))
-        backend.close()
+            for days in (90, 3650):
+                risk = lambda days=days: fleet_risk(session, backend.kinds, backend.clock(), days, slice(100))  # noqa: E731
+                timed(f"Risk over {days} days", risk, held)
+            timed("Spares", lambda: spares_outlook(session, backend.kinds, backend.clock()), held)
+        grown = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - at_rest) / 1024
+        print(f"  {len(plan.jobs):,} jobs, {len(plan.late):,} late, gap {plan.gap}, cost {plan.cost:,.0f}.", end=" ")
+        print(f"The peak of memory rose by {grown:.0f} MB.")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    for machines in sys.argv[1:] or (1000, 10_000):
+        child = multiprocessing.Process(target=measure, args=(int(machines),))
+        child.start()
+        child.join()

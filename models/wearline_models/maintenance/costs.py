@@ -1,7 +1,7 @@
 """What a job is expected to cost on a given day, and the days among which the planner chooses."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +14,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _LONGEST = 5  # typical lives: how long a part that may never fail is taken to last
 
 
-@dataclass(frozen=True)
-class Choice:
+class Choice(NamedTuple):
     period: int | None  # None: after the horizon
     day: float
     cost: float  # expected, without the outage

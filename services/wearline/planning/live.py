@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import bindparam, delete, select, update
 from sqlalchemy.orm import Session
 
 from wearline.condition import kind_responses
@@ -18,14 +18,17 @@ from wearline.core.kinds import Kinds
 from wearline.planning.deadlines import confirmation_of
 from wearline.planning.explain import When, calendar_day
 from wearline.planning.jobs import CANCELLED_FOR, Task, is_held, problem_of, tasks_of
-from wearline.planning.parts import Part, parts_of
+from wearline.planning.parts import Part
 from wearline.planning.report import solve_and_describe
 from wearline.planning.review import facts_of, save_reviews
 from wearline.planning.rules import Rules, change_plan_row, date_after, plan_row, plant_time, rules_of
 from wearline.planning.schemas import JobAnswer, LiveJob, LivePlan
+from wearline.planning.surveys import parts_for_plan
 from wearline.planning.tables import Spare, WorkOrder
 
 _SOLVER_SECONDS = 15
+_MOST_JOBS_TO_SOLVE = 3000  # With more, the solver needs too much memory, so the most urgent are placed first.
+_ORDERS_A_WRITE = 200  # Ingest and alerts wait while these are saved.
 _NOT_NEEDED = "The plan does not need this work. It stays because people have added to it: approve it, or cancel it."
 _BASES = {
     "age": "No sensor watches it, so it goes by its age. ",
@@ -55,9 +58,10 @@ def replan(backend: Backend) -> LivePlan:
         rules = rules_of(session)
         orders = open_orders(session)
         spares = spares_by_name(session)
-        parts = parts_of(session, backend.kinds, now)
+        parts = parts_for_plan(session, backend.kinds, now, rules, orders)
     tasks = tasks_of(parts, orders, spares, rules, now)
-    solved = solve_and_describe(problem_of(tasks, rules, now), _SOLVER_SECONDS, dates_from(now.date()))
+    solver_seconds = _SOLVER_SECONDS if len(tasks) <= _MOST_JOBS_TO_SOLVE else 0
+    solved = solve_and_describe(problem_of(tasks, rules, now), solver_seconds, dates_from(now.date()))
     tasks = [task for task in tasks if not _can_wait(task, solved.jobs[task.job.name])]
     jobs = {task.job.name: _live_job(task, solved.jobs[task.job.name], rules, now) for task in tasks}
     left_out = sum(job.expected_cost for name, job in solved.jobs.items() if name not in jobs)
@@ -77,11 +81,11 @@ def replan(backend: Backend) -> LivePlan:
     }
     approved = [(task.order, task.part) for task in tasks if task.order and task.job.fixed is not None]
     save_reviews(backend, approved, rules)
+    _save_proposals(backend, proposals, orders, now)
     with backend.state.write() as session:
         seconds = time.monotonic() - started
         summary = plan.model_dump(include={"cost", "outage_cost", "spend", "gap", "notes"})
         change_plan_row(session, summary=summary, made=backend.clock(), seconds=seconds, edits_seen=edits)
-        _save_proposals(session, proposals, orders, now)
     return plan
 
 
@@ -170,25 +174,45 @@ def _mistakes_in_responses(kinds: Kinds) -> list[str]:
 
 
 def _save_proposals(
-    session: Session, proposals: Mapping[str, dict[str, Any]], before: Mapping[str, WorkOrder], now: datetime
+    backend: Backend, proposals: Mapping[str, dict[str, Any]], before: Mapping[str, WorkOrder], now: datetime
 ) -> None:
     """Each change is conditional, because a person may have approved or cancelled an order in the meantime."""
-    untouched = WorkOrder.state == "proposed"
-    connection = session.connection()
+    withdrawn = []
+    changed = []
+    set_aside = []
     for key, order in before.items():
         values = proposals.get(key)
         if order.state != "proposed":
             continue
-        if values is None and order.by_hand:
-            values = {"date": order.date, "late": None, "why": _NOT_NEEDED}
-        if values is None:
-            connection.execute(delete(WorkOrder).where(WorkOrder.id == order.id, untouched, ~WorkOrder.by_hand))
-        elif any(getattr(order, name) != value for name, value in values.items()):
-            moved = {"revision": order.revision + 1, "updated": now} if values["date"] != order.date else {}
-            connection.execute(update(WorkOrder).where(WorkOrder.id == order.id, untouched), values | moved)
+        if values is None and not order.by_hand:
+            withdrawn.append({"number": order.id})
+        elif values is None:
+            set_aside += _changes_to(order, {"date": order.date, "late": None, "why": _NOT_NEEDED}, now)
+        else:
+            changed += _changes_to(order, values, now)
     new = [v | {"open_key": k, "state": "proposed", "updated": now} for k, v in proposals.items() if k not in before]
-    if new:
-        connection.execute(upsert(session, WorkOrder).on_conflict_do_nothing(), sorted(new, key=itemgetter("date")))
+    untouched = (WorkOrder.id == bindparam("number"), WorkOrder.state == "proposed")
+    same_revision = WorkOrder.revision == bindparam("revision_seen")
+    with backend.state.read() as session:
+        add = upsert(session, WorkOrder).on_conflict_do_nothing()
+    for statement, rows in (
+        (delete(WorkOrder).where(*untouched, ~WorkOrder.by_hand), withdrawn),
+        (update(WorkOrder).where(*untouched, same_revision), changed),
+        (update(WorkOrder).where(*untouched, same_revision), set_aside),
+        (add, sorted(new, key=itemgetter("date"))),
+    ):
+        for start in range(0, len(rows), _ORDERS_A_WRITE):
+            with backend.state.write() as session:
+                session.connection().execute(statement, rows[start : start + _ORDERS_A_WRITE])
+
+
+def _changes_to(order: WorkOrder, values: dict[str, Any], now: datetime) -> list[dict[str, Any]]:
+    """One row for the update, or none if the order is as it should be."""
+    if all(getattr(order, name) == value for name, value in values.items()):
+        return []
+    has_moved = values["date"] != order.date
+    stamp = {"revision": order.revision + has_moved, "updated": now if has_moved else order.updated}
+    return [values | stamp | {"number": order.id, "revision_seen": order.revision}]
 
 
 def _notes(

@@ -20,6 +20,7 @@ from wearline.planning.parts import Part, parts_of
 from wearline.planning.review import review
 from wearline.planning.rules import currency_of, plan_edited, rules_of, time_at_machine
 from wearline.planning.schemas import OrderAnswer
+from wearline.planning.surveys import forget_survey
 from wearline.planning.tables import OrderEvent, Spare, WorkOrder
 from wearline.readings import series_of
 from wearline.reliability import record_failure
@@ -167,6 +168,7 @@ def _change(session: Session, order: WorkOrder, was: tuple[str, ...], state: str
         raise InputError(f"Work order {order.id} is {ORDER_STATES[order.state].lower()}. For this it must be {needs}.")
     session.refresh(order)
     mark_work_changed(session, order.asset_id)
+    forget_survey(session, order.asset_id)
     record_event(session, now, order, state)
 
 

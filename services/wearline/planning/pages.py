@@ -1,6 +1,5 @@
 """The plan as a timeline, each work order, the rules, the calendar feed, risk and spares."""
 
-from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
@@ -12,11 +11,11 @@ from wearline.planning.inputs import Horizon, page_words
 from wearline.planning.inspections import fields_to_fill
 from wearline.planning.notes import notes_query
 from wearline.planning.orders import get_order, orders_query
-from wearline.planning.risk import ranked_risks
+from wearline.planning.risk import fleet_risk
 from wearline.planning.rules import plan_row, plant_time, rules_of
 from wearline.planning.spares import spares_outlook
 from wearline.planning.tables import WorkOrder
-from wearline.planning.timeline import timeline_of
+from wearline.planning.timeline import listed_work, timeline_of
 from wearline.web.inputs import Number
 from wearline.web.render import MenuEntry, render
 from wearline.web.roles import ALL_SITES, Stores, Viewer
@@ -26,11 +25,7 @@ MENU = [MenuEntry(30, "Plan", "/plan"), MenuEntry(32, "Risk", "/risk"), MenuEntr
 
 Page = Annotated[int, Query(ge=1, le=10**6)]
 _PER_PAGE = 40
-_SHOWN: dict[str, Callable[[WorkOrder], object]] = {
-    "proposed": lambda order: order.state == "proposed",
-    "approved": lambda order: order.state != "proposed",
-    "late": lambda order: order.late or order.unsafe,
-}
+_RISKS_SHOWN = 100
 
 
 @router.get("/plan")
@@ -43,21 +38,19 @@ def plan_page(
         if user.sites:  # The totals and the notes are of all sites.
             session.expunge_all()
             plan.summary = {}
-        everywhere = session.execute(orders_query("open")).all()
-    here = [(order, asset) for order, asset in everywhere if site in ("", asset.site)]
-    rows = [row for row in here if _SHOWN.get(show, bool)(row[0])][(page - 1) * _PER_PAGE :]
-    today = plant_time(backend).date()
+        work = listed_work(session, site, show, (page - 1) * _PER_PAGE, _PER_PAGE + 1)
+        timeline = timeline_of(session, rules, plant_time(backend).date())
     return render(
         request,
         "planning/timeline.html",
         plan=plan,
         rules=rules,
-        timeline=timeline_of(rules, today, [order for order, _ in everywhere]),
-        rows=rows[:_PER_PAGE],
-        more=len(rows) > _PER_PAGE,
+        timeline=timeline,
+        rows=work.rows[:_PER_PAGE],
+        more=len(work.rows) > _PER_PAGE,
         page=page,
-        counts={name: sum(bool(test(order)) for order, _ in here) for name, test in _SHOWN.items()},
-        sites=sorted({asset.site for _, asset in everywhere} - {""}),
+        counts=work.counts,
+        sites=work.sites,
         chosen={"site": site, "show": show},
         **page_words(backend),
     )
@@ -131,8 +124,8 @@ def calendar_feed(backend: Stores, secret: str) -> Response:
 @router.get("/risk")
 def risk_page(request: Request, backend: Stores, _: Viewer, days: Horizon = 90) -> Response:
     with backend.state.read() as session:
-        assets = ranked_risks(session, backend.kinds, plant_time(backend), days)
-    return render(request, "planning/risk.html", assets=assets, days=days, **page_words(backend))
+        fleet = fleet_risk(session, backend.kinds, plant_time(backend), days, slice(_RISKS_SHOWN))
+    return render(request, "planning/risk.html", fleet=fleet, days=days, **page_words(backend))
 
 
 @router.get("/spares")

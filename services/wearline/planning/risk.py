@@ -1,56 +1,84 @@
 """The fleet by risk: the chance of each failure within a horizon, times what it would cost."""
 
+from collections import defaultdict
+from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby
 
+import numpy as np
 from sqlalchemy.orm import Session
 
 from wearline.core.kinds import Kinds
-from wearline.planning.live import open_orders
-from wearline.planning.parts import Part, parts_of
 from wearline.planning.schemas import AssetRisk, PartRisk
-from wearline.planning.tables import WorkOrder
+from wearline.planning.surveys import OpenWork, PartOutlook, open_work, outlooks_at_risk
 from wearline_models.life import LEVELS
 
-_WEAK_TREND = "The trend is too small to plan work by. It counts by the chance that it is wear at all."
+
+@dataclass(frozen=True)
+class FleetRisk:
+    machines: int  # that are at risk. This and the sums count them all.
+    risk: float
+    risk_with_plan: float
+    ranked: list[AssetRisk]  # the part of the list that was asked for
 
 
 def ranked_risks(session: Session, kinds: Kinds, now: datetime, days: float) -> list[AssetRisk]:
     """Greatest first."""
-    orders = open_orders(session)
-    assets = []
-    for _, grouped in groupby(parts_of(session, kinds, now), key=lambda part: part.asset.id):
-        parts = list(grouped)
-        asset = parts[0].asset
-        risks = [risk for part in parts if (risk := _risk_of(part, orders.get(part.key), now, days))]
-        if risks:
-            assets.append(
-                AssetRisk(
-                    asset=asset.id,
-                    name=asset.spec.name,
-                    site=asset.spec.site,
-                    risk=sum(part.risk for part in risks),
-                    risk_with_plan=sum(part.risk_with_plan for part in risks),
-                    parts=sorted(risks, key=lambda part: -part.risk),
-                )
-            )
-    return sorted(assets, key=lambda asset: -asset.risk)
+    return fleet_risk(session, kinds, now, days, slice(None)).ranked
 
 
-def _risk_of(part: Part, order: WorkOrder | None, now: datetime, days: float) -> PartRisk | None:
-    """With the plan, a part counts only until its renewal, or until the work that answers its finding."""
-    ends_the_risk = order and (order.action == "renew" or (part.assumption and part.basis != "check"))
-    at_risk_for = min(max((order.date - now.date()).days, 0), days) if order and ends_the_risk else days
-    chance, with_plan = (1 - part.life.survival([days, at_risk_for])).tolist()
-    if chance < LEVELS[0] or part.basis == "interval":
-        return None
-    return PartRisk(
-        part=part.name,
-        probability=chance,
-        consequence=part.spec.failure_cost,
-        default_costs="failure_cost" not in part.own,
-        risk=chance * part.spec.failure_cost,
-        risk_with_plan=with_plan * part.spec.failure_cost,
-        work_order=order.id if order else None,
-        assumption=_WEAK_TREND if part.basis == "weak_trend" else part.assumption,
+def fleet_risk(session: Session, kinds: Kinds, now: datetime, days: float, places: slice) -> FleetRisk:
+    parts, curves = outlooks_at_risk(session, kinds, now, days)
+    work = open_work(session, now)
+    orders = [work.get(part.key) for part in parts]
+    each = np.arange(len(parts))
+    chances = curves.chances(each, days)
+    chances_with_plan = curves.chances(each, [_days_at_risk(*pair, days) for pair in zip(parts, orders, strict=True)])
+    costs = np.array([part.failure_cost for part in parts])
+    risks = (chances * costs).tolist()
+    risks_with_plan = (chances_with_plan * costs).tolist()
+    counted = np.flatnonzero(chances >= LEVELS[0]).tolist()
+    of_machine = defaultdict(list)
+    totals: defaultdict[str, float] = defaultdict(float)
+    for number in counted:
+        of_machine[parts[number].asset].append(number)
+        totals[parts[number].asset] += risks[number]
+
+    def part_risk(number: int) -> PartRisk:
+        part = parts[number]
+        order = orders[number]
+        return PartRisk(
+            part=part.part,
+            probability=float(chances[number]),
+            consequence=part.failure_cost,
+            default_costs=part.default_cost,
+            risk=risks[number],
+            risk_with_plan=risks_with_plan[number],
+            work_order=order.number if order else None,
+            assumption=part.assumption,
+        )
+
+    def asset_risk(asset_id: str) -> AssetRisk:
+        numbers = of_machine[asset_id]
+        return AssetRisk(
+            asset=asset_id,
+            name=parts[numbers[0]].machine_name,
+            site=parts[numbers[0]].site,
+            risk=totals[asset_id],
+            risk_with_plan=sum(risks_with_plan[number] for number in numbers),
+            parts=sorted(map(part_risk, numbers), key=lambda part: (-part.risk, part.part)),
+        )
+
+    greatest_first = sorted(sorted(totals), key=totals.__getitem__, reverse=True)
+    return FleetRisk(
+        machines=len(totals),
+        risk=sum(totals.values()),
+        risk_with_plan=sum(risks_with_plan[number] for number in counted),
+        ranked=[asset_risk(asset_id) for asset_id in greatest_first[places]],
     )
+
+
+def _days_at_risk(part: PartOutlook, order: OpenWork | None, days: float) -> float:
+    """With the plan, a part counts only until its renewal, or until the work that answers its finding."""
+    if order and (order.action == "renew" or part.ends_with_any_work):
+        return min(max(order.day, 0), days)
+    return days

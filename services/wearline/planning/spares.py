@@ -1,30 +1,40 @@
 """Stock against forecast demand: how many spares to hold, and by when to order."""
 
+import functools
 import math
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
 from datetime import date, datetime, timedelta
 
 import numpy as np
-from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
+from wearline.assets import asset_ids
+from wearline.core.backend import Backend
 from wearline.core.caller import all_sites, current_caller
 from wearline.core.fields import Line
 from wearline.core.kinds import Kinds
 from wearline.core.tomlfile import Strict
-from wearline.planning.live import open_orders, spares_by_name
-from wearline.planning.parts import Part, parts_of
-from wearline.planning.rules import Date, plan_edited
+from wearline.planning.live import spares_by_name
+from wearline.planning.rules import Date, plan_edited, plan_row, plant_time
 from wearline.planning.schemas import SpareAnswer
-from wearline.planning.tables import Spare, WorkOrder
+from wearline.planning.surveys import (
+    TRUSTED_FOR,
+    OpenWork,
+    PartOutlook,
+    is_large_fleet,
+    open_work,
+    outlooks_with_spares,
+)
+from wearline.planning.tables import Spare, SparesOutlook
 from wearline_models.arrays import Floats
+from wearline_models.maintenance.curves import FailureCurves
 from wearline_models.maintenance.spares import stock_for_units
 
 _LOOK_AHEAD_DAYS = 365  # for the order-by date
+_SPARES = TypeAdapter(list[SpareAnswer])
 
 
 class Stock(Strict):
@@ -48,35 +58,69 @@ def set_stock(session: Session, name: str, stock: Stock) -> None:
 
 def spares_outlook(session: Session, kinds: Kinds, now: datetime) -> list[SpareAnswer]:
     """Each spare that is in stock or that a part uses; the one to order first comes first."""
-    users = defaultdict(list)
+    stored = _stored_outlook(session, now) if is_large_fleet(session) else None
+    items = _SPARES.validate_python(stored.items) if stored else _worked_out(session, kinds, now)
+    if not current_caller().sites:
+        return items
+    own = set(asset_ids(session))
+    return [item.model_copy(update={"machines": [tag for tag in item.machines if tag in own]}) for item in items]
+
+
+def has_stored_outlook(session: Session, now: datetime) -> bool:
+    return _stored_outlook(session, now) is not None
+
+
+def store_outlook(backend: Backend) -> None:
+    now = plant_time(backend)
+    with backend.state.snapshot() as session:
+        edits = plan_row(session).edits
+        items = _SPARES.dump_python(_worked_out(session, backend.kinds, now), mode="json")
+    with backend.state.write() as session:
+        session.merge(SparesOutlook(id=1, made=now, edits_seen=edits, items=items))
+
+
+def _stored_outlook(session: Session, now: datetime) -> SparesOutlook | None:
+    """It holds for its day, until a person changes stock, a part or an order."""
+    stored = session.get(SparesOutlook, 1)
+    if stored is None or stored.edits_seen != plan_row(session).edits or abs(now - stored.made) > TRUSTED_FOR:
+        return None
+    return stored if stored.made.astimezone(now.tzinfo).date() == now.date() else None
+
+
+def _worked_out(session: Session, kinds: Kinds, now: datetime) -> list[SpareAnswer]:
     with all_sites():  # Every site's demand counts against the stock, whoever looks at it.
-        orders = open_orders(session)
-        parts = parts_of(session, kinds, now)
+        work = open_work(session, now)
+        parts, curves = outlooks_with_spares(session, kinds, now)
     spares = spares_by_name(session)
-    for part in parts:
-        if part.spec.spare:
-            users[part.spec.spare].append(part)
-    items = [_outlook(name, spares.get(name), users[name], orders, now.date()) for name in {*users, *spares}]
+    users: dict[str, dict[int, PartOutlook]] = {name: {} for name in spares}
+    for number, part in enumerate(parts):
+        if part.spare:
+            users.setdefault(part.spare, {})[number] = part
+    items = [_outlook(name, spares.get(name), own, curves, work, now.date()) for name, own in users.items()]
     return sorted(items, key=lambda item: (now.date() if item.short_from else item.order_by or date.max, item.name))
 
 
 def _outlook(
-    name: str, spare: Spare | None, parts: list[Part], orders: Mapping[str, WorkOrder], today: date
+    name: str,
+    spare: Spare | None,
+    parts: Mapping[int, PartOutlook],
+    curves: FailureCurves,
+    work: Mapping[str, OpenWork],
+    today: date,
 ) -> SpareAnswer:
+    """`parts` are by the numbers of their curves."""
     stock = Stock.model_validate(spare, from_attributes=True) if spare else Stock(stock=0)
     lead_time = stock.lead_time_days
     if lead_time is None:
-        lead_time = max((part.spec.lead_time_days for part in parts), default=0)
+        lead_time = max((part.lead_time_days for part in parts.values()), default=0)
     soonest = math.ceil(lead_time)  # the day on which an order placed now would arrive
-    days = np.arange(soonest + _LOOK_AHEAD_DAYS + 1)
-    # Column i holds the chance that each renewal comes within i days.
-    chances = np.reshape(
-        [row for part in parts for row in _renewals(part, orders.get(part.key), days, today)], (-1, len(days))
-    )
+    last_day = soonest + _LOOK_AHEAD_DAYS
+    chances_by = _renewals(parts, curves, work, last_day)
     delivery = max((stock.due - today).days, 1) if stock.due else soonest
 
+    @functools.cache
     def needed(day: int) -> int:
-        return stock_for_units(chances[:, day].tolist(), stock.probability)
+        return stock_for_units(chances_by(day), stock.probability)
 
     def missing(day: int) -> int:
         return needed(day) - stock.stock - (stock.on_order if day >= delivery else 0)
@@ -88,8 +132,7 @@ def _outlook(
                 return span[place]
         return None
 
-    sites = current_caller().sites
-    runs_short = first_shortage(soonest, len(days))
+    runs_short = first_shortage(soonest, last_day + 1)
     too_soon = first_shortage(0, soonest) if spare else None
     return SpareAnswer(
         **stock.model_dump(exclude={"stock", "lead_time_days"}),
@@ -97,8 +140,8 @@ def _outlook(
         stock=stock.stock if spare else None,
         lead_time_days=lead_time,
         units=len(parts),
-        machines=sorted({part.asset.id for part in parts if not sites or part.asset.spec.site in sites}),
-        mean_demand=float(chances[:, soonest].sum()),
+        machines=sorted({part.asset for part in parts.values()}),
+        mean_demand=float(chances_by(soonest).sum()),
         needed=needed(soonest),
         order=0 if runs_short is None else missing(runs_short),
         order_by=None if runs_short is None else today + timedelta(days=runs_short - soonest),
@@ -106,12 +149,23 @@ def _outlook(
     )
 
 
-def _renewals(part: Part, order: WorkOrder | None, days: NDArray[np.int_], today: date) -> Iterator[Floats]:
-    """The chance of its renewal by each day, as planned or at failure; then its successors', a typical life apart."""
-    planned = (order.date - today).days if order and order.action == "renew" else math.inf
-    for earlier in np.arange(0, days[-1] + 1, max(part.spec.typical_life, 7)):
-        since = days - earlier
-        yield np.where(since >= planned, 1.0, 1 - part.life.survival(np.maximum(since, 0))) * (since >= 0)
+def _renewals(
+    parts: Mapping[int, PartOutlook], curves: FailureCurves, work: Mapping[str, OpenWork], last_day: int
+) -> Callable[[int], Floats]:
+    """The chance of each renewal by a day, as planned or at failure. A part's successors come a typical life apart."""
+    orders = [work.get(part.key) for part in parts.values()]
+    planned = np.array([order.day if order and order.action == "renew" else math.inf for order in orders])
+    life = np.maximum([part.typical_life for part in parts.values()], 7)
+    renewals = np.ceil((last_day + 1) / life).astype(int)
+    owner = np.repeat(np.arange(len(parts)), renewals)
+    lives_before = np.arange(len(owner)) - (np.cumsum(renewals) - renewals)[owner]
+    curve = np.array(list(parts), int)[owner]
+
+    def chances_by(day: int) -> Floats:
+        since = day - lives_before * life[owner]
+        return np.select([since < 0, since >= planned[owner]], [0.0, 1.0], curves.chances(curve, since))
+
+    return chances_by
 
 
 def remove_stock(session: Session, name: str) -> None:

@@ -145,3 +145,47 @@ class CalendarFeed(Base):
     created_by: Mapped[str]
     # The address ends with its maker's account. One that a token made has no person.
     person_id: Mapped[int | None] = mapped_column(ForeignKey("people.id", ondelete="CASCADE"))
+
+
+class Survey(Base):
+    """When a machine of a large fleet was last looked at, and what work it had. See surveys.py."""
+
+    __tablename__ = "surveys"
+
+    asset_id: Mapped[str] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True)
+    made: Mapped[dt.datetime]
+    rested: Mapped[dt.datetime]  # A new forecast brings the next survey forward to this time.
+    due: Mapped[dt.datetime] = mapped_column(index=True)
+    has_needs: Mapped[bool]  # Its condition calls for work.
+    work_in_days: Mapped[int | None]  # A plan that ends sooner can leave the machine out.
+    work: Mapped[dict[str, Any]]  # by part, as it was when it last made the plan stale
+
+
+class SurveyedPart(Base):
+    """A PartOutlook (see surveys.py), as of its machine's survey."""
+
+    __tablename__ = "surveyed_parts"
+
+    asset_id: Mapped[str] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True)
+    part: Mapped[str] = mapped_column(primary_key=True)
+    spare: Mapped[str]
+    lead_time_days: Mapped[float]
+    typical_life: Mapped[float]
+    failure_cost: Mapped[float]
+    default_cost: Mapped[bool]
+    assumption: Mapped[str | None]
+    ends_with_any_work: Mapped[bool]
+    by_interval: Mapped[bool]  # It falls due, and does not fail.
+    at_risk_in_days: Mapped[int | None] = mapped_column(index=True)
+    curve: Mapped[str]  # its knots, in base 64
+
+
+class SparesOutlook(Base):
+    """The one list of spares of a large fleet, as the worker last made it."""
+
+    __tablename__ = "spares_outlook"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    made: Mapped[dt.datetime]
+    edits_seen: Mapped[int]  # as on the plan's row
+    items: Mapped[list[Any]] = mapped_column(deferred=True)

@@ -41,17 +41,19 @@ class _Paging:
         self._as_workbook = format == "xlsx"
         self.limit = _MOST_IN_A_WORKBOOK if self._as_workbook else limit
         self.offset = 0 if self._as_workbook else offset
+        self.places = slice(self.offset, self.offset + self.limit)
 
     def of(self, items: Sequence[Item]) -> Page[Item]:
-        return self._page(items[self.offset : self.offset + self.limit], len(items))
+        return self.page(items[self.places], len(items))
 
     def of_query(self, session: Session, query: Select[*tuple[Any, ...]], present: Callable[..., Item]) -> Page[Item]:
         """`present` is called with the columns of each row."""
         total = session.scalar(select(func.count()).select_from(query.order_by(None).subquery())) or 0
         rows = session.execute(query.limit(self.limit).offset(self.offset))
-        return self._page([present(*row) for row in rows], total)
+        return self.page([present(*row) for row in rows], total)
 
-    def _page(self, items: Sequence[Item], total: int) -> Page[Item]:
+    def page(self, items: Sequence[Item], total: int) -> Page[Item]:
+        """`items` are those at `places` of a list of `total`."""
         if self._as_workbook:
             if total > _MOST_IN_A_WORKBOOK:
                 raise InputError(

@@ -14,7 +14,7 @@ from wearline.planning.live import replan
 from wearline.planning.parts import PartAnswer, describe_part, parts_of
 from wearline.planning.plan_file import PlanFile
 from wearline.planning.report import solve_and_describe
-from wearline.planning.risk import ranked_risks
+from wearline.planning.risk import fleet_risk
 from wearline.planning.rules import Rules, plan_row, plant_time, rules_of, set_rules
 from wearline.planning.schemas import (
     AgeAnswer,
@@ -29,6 +29,7 @@ from wearline.planning.schemas import (
     StockAnswer,
 )
 from wearline.planning.spares import Stock, remove_stock, set_stock, spares_outlook
+from wearline.planning.surveys import forget_survey
 from wearline.web.paging import Page, Paging
 from wearline.web.roles import ALL_SITES, Engineer, Stores, Technician, Viewer
 
@@ -90,6 +91,7 @@ def replace_part(backend: Stores, _: Engineer, asset_id: str, part: Label, spec:
     """Sets a part's costs, or adds a part that has no sensor. What is left out comes from the asset's kind."""
     with backend.state.write() as session:
         set_part(session, get_asset(session, backend.kinds, asset_id), part, spec)
+        forget_survey(session, asset_id)
 
 
 @router.delete("/assets/{asset_id}/parts/{part:path}", status_code=204)
@@ -97,6 +99,7 @@ def remove_part(backend: Stores, _: Engineer, asset_id: str, part: Label) -> Non
     """Goes back to the kind's defaults."""
     with backend.state.write() as session:
         reset_part(session, get_asset(session, backend.kinds, asset_id), part)
+        forget_survey(session, asset_id)
 
 
 @router.get("/spares")
@@ -122,7 +125,8 @@ def forget_stock(backend: Stores, _: Engineer, name: Label) -> None:
 def list_risks(backend: Stores, paging: Paging, _: Viewer, days: Horizon = 90) -> Page[AssetRisk]:
     """The fleet by probability × consequence."""
     with backend.state.read() as session:
-        return paging.of(ranked_risks(session, backend.kinds, plant_time(backend), days))
+        fleet = fleet_risk(session, backend.kinds, plant_time(backend), days, paging.places)
+    return paging.page(fleet.ranked, fleet.machines)
 
 
 @router.post("/maintenance/interval")
