@@ -10,6 +10,7 @@ import numpy as np
 
 from wearline_models.errors import ModelError
 from wearline_models.reliability.lattice import Borders, Process
+from wearline_models.texts import plural
 
 MOST_FAILURES = 60  # that a single-stage plan may allow
 MOST_IN_PRIOR = 5000
@@ -39,15 +40,20 @@ def single_stage(demand: Demand) -> Borders:
     process = demand.process
     prior = demand.prior
     if prior * demand.required_rate > MOST_IN_PRIOR:
-        raise ModelError(f"The prior may be as long as {MOST_IN_PRIOR:,} failures take. Use a shorter interval.")
+        raise ModelError(
+            plural("The prior may be as long as {n:,} failures take. Use a shorter interval.", MOST_IN_PRIOR)
+        )
     counts = np.arange(MOST_FAILURES + int(prior * demand.required_rate) + 1, dtype=float)
     lengths = np.maximum(process.exposure_for(counts, demand.consumer_risk * (1 - 1e-9), demand.required_rate), prior)
     fair = process.at_most(counts, lengths, demand.good_rate) >= 1 - demand.producer_risk
     allowed = int(np.flatnonzero(lengths == lengths[fair].min())[-1]) if fair.any() else None
     if allowed is None or (allowed > MOST_FAILURES and lengths[allowed] > prior):
         raise ModelError(
-            f"To tell these two levels apart takes a test with more than {MOST_FAILURES} failures. "
-            "Set `good` further from `required`, or allow greater risks."
+            plural(
+                "To tell these two levels apart takes a test with more than {n} failures. Set `good` further from "
+                "`required`, or allow greater risks.",
+                MOST_FAILURES,
+            )
         )
     return Borders(process, np.full(allowed + 1, lengths[allowed]), np.full(allowed + 1, -1.0), prior)
 

@@ -11,6 +11,7 @@ from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.life import LifeDistribution
 from wearline_models.reliability.laws import SearchedLife
+from wearline_models.texts import _
 
 FEWEST_INTERVALS = 3
 
@@ -81,13 +82,18 @@ def rate_trend(intervals: Sequence[Interval], by_starts: bool) -> RateTrend:
     """
     ages, exposure, failures = np.array([(i.age, i.exposure, i.failures) for i in intervals], float).reshape(-1, 3).T
     if len(np.unique(ages)) < FEWEST_INTERVALS:
-        raise ModelError(f"A trend needs intervals of service at {FEWEST_INTERVALS} different ages or more.")
+        raise ModelError(
+            _(
+                "A trend needs intervals of service at {fewest_intervals} different ages or more.",
+                fewest_intervals=FEWEST_INTERVALS,
+            )
+        )
     centre = float(ages.mean())
     span = float(np.ptp(ages))
     design = np.column_stack([np.ones(len(ages)), (ages - centre) / span])
     mean = (failures.sum() + 0.5) / (exposure.sum() + by_starts)
     line = np.array([scipy.special.logit(mean) if by_starts else np.log(mean), 0.0])
-    for _ in range(300):
+    for _unused in range(300):
         rate = scipy.special.expit(design @ line) if by_starts else np.exp(design @ line)
         variance = np.maximum(exposure * rate * (1 - rate * by_starts), 1e-12)
         covariance = np.linalg.pinv(design.T @ (variance[:, None] * design))
@@ -97,7 +103,7 @@ def rate_trend(intervals: Sequence[Interval], by_starts: bool) -> RateTrend:
         if np.abs(step).max() < 1e-9:
             break
     else:
-        raise ModelError("No trend fits these intervals of service. Check their figures.")
+        raise ModelError(_("No trend fits these intervals of service. Check their figures."))
     dispersion = max(float(np.sum((failures - exposure * rate) ** 2 / variance)) / (len(ages) - 2), 1.0)
     level, both, slope = (dispersion * covariance[[0, 0, 1], [0, 1, 1]] / [1, span, span**2]).tolist()
     return RateTrend(by_starts, centre, float(line[0]), float(line[1] / span), (level, both, slope), dispersion)

@@ -10,6 +10,7 @@ import scipy
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.reliability.system import System
+from wearline_models.texts import _
 
 MOST_SPARES = 5  # beside one element
 _MOST_WORK = 2e7
@@ -28,7 +29,9 @@ def redundancy(system: System, time: float, *, budget: float | None, target: flo
     """The cheapest spares that reach the target; without one, the most reliable within the budget."""
     priced = {row: cost for row, name in enumerate(system.names) if (cost := system.parts[name].cost)}
     if not priced:
-        raise ModelError("No element has a cost, so there is nothing to choose. Add cost = ... to those you can buy.")
+        raise ModelError(
+            _("No element has a cost, so there is nothing to choose. Add cost = ... to those you can buy.")
+        )
     rows = list(priced)
     costs = np.array(list(priced.values()))
     works = system.chances(np.array([time]))
@@ -59,8 +62,12 @@ def redundancy(system: System, time: float, *, budget: float | None, target: flo
         best = np.lexsort((-reached, np.where(reached >= target, spent, np.inf)))[0]
     else:
         raise ModelError(
-            f"Spares reach a reliability of {reached.max():.6g} at most, with up to {MOST_SPARES} for each element. "
-            "Lower the target, raise the budget, or give more elements a cost."
+            _(
+                "Spares reach a reliability of {max:.6g} at most, with up to {most_spares} for each element. Lower "
+                "the target, raise the budget, or give more elements a cost.",
+                max=reached.max(),
+                most_spares=MOST_SPARES,
+            )
         )
     spares = {system.names[row]: int(count) for row, count in zip(rows, designs[best], strict=True) if count}
     return Redundancy(spares, float(spent[best]), float(reached[best]), optimal)
@@ -75,9 +82,9 @@ def _series_designs(works: Floats, costs: Floats, budget: float | None) -> Float
         for p, cost in zip(works.tolist(), costs.tolist(), strict=True)
     ]
     try:
-        return np.array([picks for _, _, picks in series_front(choices, budget=budget)], float)
+        return np.array([picks for _unused, _other, picks in series_front(choices, budget=budget)], float)
     except ValueError as error:
-        raise ModelError("There are over 2,000,000 designs to weigh. Give fewer elements a cost.") from error
+        raise ModelError(_("There are over 2,000,000 designs to weigh. Give fewer elements a cost.")) from error
 
 
 def _greedy_designs(system: System, works: Floats, rows: list[int], costs: Floats, budget: float) -> Floats:
@@ -135,7 +142,7 @@ def share_requirement(system: System, time: float, required: float) -> list[Requ
     equal = scaled(np.full_like(works, 0.5))
     proportional = scaled(works)
     if equal is None:
-        raise ModelError("No element decides whether this system works, so there is nothing to share out.")
+        raise ModelError(_("No element decides whether this system works, so there is nothing to share out."))
     return [
         Requirement(
             name, float(works[row, 0]), float(equal[row]), None if proportional is None else float(proportional[row])

@@ -12,6 +12,7 @@ import numpy as np
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import plural
 
 FAILS = 0
 WORKS = 1
@@ -21,8 +22,11 @@ MOST_STEPS = 300_000
 class TooLarge(ModelError):
     def __init__(self) -> None:
         super().__init__(
-            f"This structure is too meshed to solve exactly: it needs more than {MOST_STEPS:,} steps. "
-            "Split its networks into smaller blocks, or share fewer elements between blocks."
+            plural(
+                "This structure is too meshed to solve exactly: it needs more than {n:,} steps. Split its networks "
+                "into smaller blocks, or share fewer elements between blocks.",
+                MOST_STEPS,
+            )
         )
 
 

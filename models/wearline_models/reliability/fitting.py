@@ -15,6 +15,7 @@ from wearline_models.reliability import laws
 from wearline_models.reliability.laws import Law
 from wearline_models.reliability.life_data import LifeData
 from wearline_models.reliability.likelihood import Likelihood, Plausible
+from wearline_models.texts import _, plural
 
 FEWEST_FAILURES = 3
 _NEEDS = {"weibull3": 10, "mixture": 30}
@@ -47,7 +48,7 @@ def fit_laws(data: LifeData, names: Iterable[str], confidence: float) -> tuple[l
     declined = {}
     sizes = {name: len(laws.parameter_names(laws.law_named(name))) for name in names}
     if data.failures < FEWEST_FAILURES:
-        return [], dict.fromkeys(sizes, f"It needs {FEWEST_FAILURES} failures or more.")
+        return [], dict.fromkeys(sizes, plural("It needs {n} failures or more.", FEWEST_FAILURES))
     grouped = Likelihood(data)
     exact = Likelihood(data, grouped=False)
     for name, size in sizes.items():
@@ -99,9 +100,9 @@ def chi_square(data: LifeData, law: Law) -> ChiSquare | None:
 
 def _fit(name: str, size: int, data: LifeData, likelihood: Likelihood) -> Law:
     if data.failures < _NEEDS.get(name, 0):
-        raise ModelError(f"It needs {_NEEDS[name]} failures or more.")
+        raise ModelError(plural("It needs {n} failures or more.", _NEEDS[name]))
     if len(np.unique(data.times[data.failed])) < size:
-        raise ModelError(f"It needs failures at {size} different ages or more.")
+        raise ModelError(_("It needs failures at {size} different ages or more.", size=size))
     if name == "exponential":
         return laws.Exponential(data.failures / data.exposure())
     if name == "mixture":
@@ -109,14 +110,14 @@ def _fit(name: str, size: int, data: LifeData, likelihood: Likelihood) -> Law:
     try:
         law = _from_surpyval(name, _sample(data))
     except Exception as error:  # whatever stops one law must not stop the others
-        raise ModelError("The search for its parameters found no maximum.") from error
+        raise ModelError(_("The search for its parameters found no maximum.")) from error
     if isinstance(law, laws.Weibull3) and (law.threshold <= 0 or law.shape <= 1):
-        raise ModelError("The data show no age before which nothing fails.")
+        raise ModelError(_("The data show no age before which nothing fails."))
     if not all(0 < getattr(law, field) < math.inf for field in laws.parameter_names(type(law))):
-        raise ModelError("Its best fit puts most failures before age 0.")
+        raise ModelError(_("Its best fit puts most failures before age 0."))
     law = likelihood.climb(law)
     if likelihood.log(law) < -1e99 or not law.gamma_life(50) < 1e4 * data.exposure() or _runaway(law):
-        raise ModelError("The data put no limit on its parameters.")
+        raise ModelError(_("The data put no limit on its parameters."))
     return law
 
 

@@ -12,6 +12,7 @@ from wearline_models.errors import ModelError
 from wearline_models.life import LifeDistribution
 from wearline_models.reliability.laws import SearchedLife
 from wearline_models.reliability.system import AtLeast, Chance, Part, System
+from wearline_models.texts import _
 
 MOST_ADDED = 30
 
@@ -50,8 +51,11 @@ def improve(system: System, gamma: float, factor: float) -> Improvement:
     life = system.gamma_life(gamma)
     wanted = gamma / 100
     if not 0 < life < math.inf:
-        state = "has already ended" if life == 0 else "never ends"
-        raise ModelError(f"The {gamma:g} % life {state}, so it cannot be made longer. Choose another γ.")
+        raise ModelError(
+            _("The {gamma:g} % life has already ended, so it cannot be made longer. Choose another γ.", gamma=gamma)
+            if life == 0
+            else _("The {gamma:g} % life never ends, so it cannot be made longer. Choose another γ.", gamma=gamma)
+        )
     time = life * factor
     top = system.blocks.get(system.top)
     is_group = isinstance(top, AtLeast) and top.need < len(top.members)
@@ -94,7 +98,7 @@ def _add_elements(system: System, weakest: list[str], time: float, wanted: float
 
     gains = {name: gain(name) for name in weakest}
     # Each step solves the whole structure again, so a large one gets fewer.
-    for _ in range(min(MOST_ADDED, max(200_000 // system.diagram.size, 3))):
+    for _unused in range(min(MOST_ADDED, max(200_000 // system.diagram.size, 3))):
         block = max(gains, key=gains.__getitem__)
         if gains[block] < 1 + 1e-9:
             break

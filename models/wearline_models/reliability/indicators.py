@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import scipy
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def stopped_hours(stops: Sequence[Stop]) -> float:
 def equipment_indicators(stops: Sequence[Stop], running_hours: float, confidence: float) -> Equipment:
     """The bounds of the MTBF take the rate as constant, and observation as ended at a set time."""
     if not running_hours > 1e-9:
-        raise ModelError("The stops leave no running time. Check the hours of observation and the number of units.")
+        raise ModelError(_("The stops leave no running time. Check the hours of observation and the number of units."))
     failures = [stop for stop in stops if not stop.planned]
     timed = [stop.hours for stop in failures if stop.hours is not None]
     count = len(failures)
@@ -100,7 +101,12 @@ class Supply:
 
 def supply_indicators(log: Sequence[Interruption], customers: float, threshold_minutes: float) -> Supply:
     if any(cut.customers > customers for cut in log):
-        raise ModelError(f"An interruption reached more than the {customers:,.0f} customers served. Check both.")
+        raise ModelError(
+            _(
+                "An interruption reached more than the {customers:,.0f} customers served. Check both.",
+                customers=customers,
+            )
+        )
     long = [cut for cut in log if cut.minutes > threshold_minutes]
     short = [cut for cut in log if cut.minutes <= threshold_minutes]
     saidi = sum(cut.minutes * cut.customers for cut in long) / customers

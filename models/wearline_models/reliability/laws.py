@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.life import LifeDistribution
+from wearline_models.texts import _
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
@@ -24,7 +25,7 @@ class SearchedLife(LifeDistribution):
             return super().gamma_life(gamma)  # which refuses it
         low = -100.0
         high = 100.0
-        for _ in range(9):
+        for _unused in range(9):
             grid = np.linspace(low, high, 65)
             ended = self.survival(np.exp(grid)) <= gamma / 100
             if ended[0] or not ended[-1]:
@@ -245,7 +246,7 @@ LAWS: dict[str, type[Law]] = {
 
 def law_named(name: str) -> type[Law]:
     if name not in LAWS:
-        raise ModelError(f"There is no law {name!r}. Choose from: {', '.join(LAWS)}.")
+        raise ModelError(_("There is no law {name!r}. Choose from: {laws}.", name=name, laws=", ".join(LAWS)))
     return LAWS[name]
 
 
@@ -256,10 +257,10 @@ def parameter_names(law: type[Law]) -> list[str]:
 def make_law(name: str, parameters: Mapping[str, float]) -> Law:
     names = parameter_names(law_named(name))
     if set(parameters) != set(names) or not all(1e-30 <= value <= 1e30 for value in parameters.values()):
-        raise ModelError(f"The {name} law takes {', '.join(names)}, each a number above 0.")
+        raise ModelError(_("The {name} law takes {names}, each a number above 0.", name=name, names=", ".join(names)))
     law = LAWS[name](**parameters)
     if isinstance(law, Mixture) and law.early_share + law.random_share > 1:
-        raise ModelError("early_share and random_share must add up to 1 or less.")
+        raise ModelError(_("early_share and random_share must add up to 1 or less."))
     return law
 
 

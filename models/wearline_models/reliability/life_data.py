@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,10 @@ class LifeData:
         """Leaves out what says nothing: no units, or units that were watched for no time."""
         t, f, n, e = (np.array(column, float) for column in np.broadcast_arrays(times, failed, counts, entries))
         if not np.all((e >= 0) & (t >= e) & (n >= 0) & ((t > e) | (f == 0))):
-            raise ModelError("A life must end after it entered the records, and no count may be below 0.")
+            raise ModelError(_("A life must end after it entered the records, and no count may be below 0."))
         kept = (n > 0) & (t > e)
         if not kept.any():
-            raise ModelError("These records hold no time in service, so they say nothing about life.")
+            raise ModelError(_("These records hold no time in service, so they say nothing about life."))
         return cls(t[kept], f[kept] > 0, n[kept], e[kept])
 
     @property

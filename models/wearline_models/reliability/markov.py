@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.reliability.laws import SearchedLife
+from wearline_models.texts import _
 
 MOST_STATES = 100
 
@@ -24,11 +25,17 @@ class StateGraph(SearchedLife):
 
     def __post_init__(self) -> None:
         if len(self.states) > MOST_STATES:
-            raise ModelError(f"A state graph may have {MOST_STATES} states; this one has {len(self.states)}.")
+            raise ModelError(
+                _(
+                    "A state graph may have {most_states} states; this one has {count}.",
+                    most_states=MOST_STATES,
+                    count=len(self.states),
+                )
+            )
         if unknown := sorted({self.start, *self.down} - set(self.states)):
-            raise ModelError(f"No transition names the state {unknown[0]!r}. Check its spelling.")
-        if any(source == target for source, target, _ in self.transitions):
-            raise ModelError("A transition must lead to another state.")
+            raise ModelError(_("No transition names the state {unknown!r}. Check its spelling.", unknown=unknown[0]))
+        if any(source == target for source, target, _unused in self.transitions):
+            raise ModelError(_("A transition must lead to another state."))
 
     @cached_property
     def states(self) -> list[str]:
@@ -84,7 +91,7 @@ class _Chain:
         self._change = change = (rates - np.diag(rates.sum(axis=1))) * self._step
         leap = np.maximum(sum(np.linalg.matrix_power(change, k) / math.factorial(k) for k in range(5)), 0)
         self._leaps = []
-        for _ in range(160):
+        for _unused in range(160):
             leap = leap / leap.sum(axis=1, keepdims=True)
             self._leaps.append(leap)
             leap = leap @ leap

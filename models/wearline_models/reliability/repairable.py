@@ -11,6 +11,7 @@ import scipy
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.reliability.laws import Weibull
+from wearline_models.texts import _, plural
 
 FEWEST_FAILURES = 4
 
@@ -47,7 +48,7 @@ def failure_trend(histories: Sequence[History], confidence: float) -> Trend:
     # A failure that ended the observation says nothing about where in it failures fall.
     free = sum(len(history.failures) - (history.end is None) for history in histories)
     if free < FEWEST_FAILURES:
-        raise ModelError(f"A trend needs {FEWEST_FAILURES} failures or more before the end of observation.")
+        raise ModelError(plural("A trend needs {n} failures or more before the end of observation.", FEWEST_FAILURES))
     oldest = max(history.until for history in histories)
     rows = [(age, unit, 0, h.start) for unit, h in enumerate(histories) for age in h.failures]
     rows += [(h.end, unit, 1, h.start) for unit, h in enumerate(histories) if h.end is not None]
@@ -57,9 +58,9 @@ def failure_trend(histories: Sequence[History], confidence: float) -> Trend:
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             scale, shape = map(float, recurrent.CrowAMSAA.fit(**given).params)
     except Exception as error:
-        raise ModelError("No power law fits these failures. Check their ages.") from error
+        raise ModelError(_("No power law fits these failures. Check their ages.")) from error
     if not (0.01 < shape < 100 and 1e-30 < scale < 1e30):
-        raise ModelError("No power law fits these failures: they crowd at one end of the observation.")
+        raise ModelError(_("No power law fits these failures: they crowd at one end of the observation."))
     laplace = _laplace(histories)
     spread = math.exp(float(scipy.special.ndtri((1 + confidence) / 2)) * _shape_error(histories, shape, oldest))
     p_value = 2 * float(scipy.special.ndtr(-abs(laplace)))

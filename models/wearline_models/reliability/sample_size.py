@@ -3,6 +3,7 @@
 import scipy
 
 from wearline_models.errors import ModelError
+from wearline_models.texts import plural
 
 _MOST = 10**7
 
@@ -23,7 +24,7 @@ def units_for_mean(error: float, variation: float, confidence: float) -> int:
         return bool(scipy.special.stdtrit(units - 1, (1 + confidence) / 2) * variation <= error * units**0.5)
 
     if not enough(high):
-        raise ModelError(f"That needs more than {_MOST:,} units. Allow a greater error.")
+        raise ModelError(plural("That needs more than {n:,} units. Allow a greater error.", _MOST))
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if enough(middle) else (middle, high)

@@ -14,6 +14,7 @@ from wearline_models.errors import ModelError
 from wearline_models.life import LifeDistribution
 from wearline_models.reliability.laws import Exponential, SearchedLife
 from wearline_models.reliability.markov import StateGraph
+from wearline_models.texts import _, plural
 
 MOST_UNITS = 8
 
@@ -29,7 +30,9 @@ class Standby(SearchedLife):
 
     def __post_init__(self) -> None:
         if not self.need < len(self.units) <= MOST_UNITS:
-            raise ModelError(f"A standby block needs at least one spare, and at most {MOST_UNITS} units in all.")
+            raise ModelError(
+                plural("A standby block needs at least one spare, and at most {n} units in all.", MOST_UNITS)
+            )
 
     def survival(self, time: ArrayLike) -> Floats:
         # If the switch works j times and no more, the block is a perfect one with j spares.
@@ -85,12 +88,14 @@ class Standby(SearchedLife):
             units = [_Unit(life, whole=self.dormancy == 1) for life in self.units[: self.need + used]]
             may_end = math.prod(unit.may_end for unit in units)
             if self.need > 1 and may_end < 1 - 1e-9:
-                raise ModelError("With need above 1, every unit must be wearing out. Otherwise set dormancy = 1.")
+                raise ModelError(_("With need above 1, every unit must be wearing out. Otherwise set dormancy = 1."))
             model = StandbyModel(units, self.need, dormancy_factor=self.dormancy) if may_end > 1e-12 else None
             if model and model.is_simulated:
                 raise ModelError(
-                    "With need above 1, unlike or ageing units can be solved hot, or cold with need = 2. "
-                    "Change dormancy, or write the block as a state graph."
+                    _(
+                        "With need above 1, unlike or ageing units can be solved hot, or cold with need = 2. Change "
+                        "dormancy, or write the block as a state graph."
+                    )
                 )
             models[used] = (may_end, model)
         return models

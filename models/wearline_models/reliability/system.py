@@ -15,6 +15,7 @@ from wearline_models.reliability.decisions import FAILS, WORKS, Builder, Diagram
 from wearline_models.reliability.laws import Exponential, SearchedLife
 from wearline_models.reliability.markov import StateGraph
 from wearline_models.reliability.standby import Standby
+from wearline_models.texts import _
 
 IN = "in"
 OUT = "out"
@@ -195,11 +196,13 @@ def parts_under(top: str, members: Mapping[str, Sequence[str]]) -> list[str]:
 
     def visit(name: str, above: tuple[str, ...]) -> int:
         if name in above:
-            raise ModelError(f"The block {name!r} contains itself: {' > '.join([*above, name])}.")
+            raise ModelError(
+                _("The block {name!r} contains itself: {names}.", name=name, names=" > ".join([*above, name]))
+            )
         if name not in depths and len(above) <= DEEPEST:
             depths[name] = max((1 + visit(member, (*above, name)) for member in members.get(name, ())), default=0)
         if len(above) + depths.get(name, 0) > DEEPEST:
-            raise ModelError(f"Blocks may lie {DEEPEST} deep inside each other. Join some of them.")
+            raise ModelError(_("Blocks may lie {deepest} deep inside each other. Join some of them.", deepest=DEEPEST))
         return depths[name]
 
     visit(top, ())
@@ -237,10 +240,10 @@ def _long_run(name: str, part: Part) -> tuple[float, float]:
     if graph := _graph(part):
         return float(graph.availability(math.inf)), graph.failure_flow()
     if isinstance(part.life, StateGraph):
-        raise ModelError(f"{name} has no transition out of a state that is down.")
+        raise ModelError(_("{name} has no transition out of a state that is down.", name=name))
     if isinstance(part.life, Standby):
-        raise ModelError(f"The units of {name} need one constant failure rate and one repair_time.")
+        raise ModelError(_("The units of {name} need one constant failure rate and one repair_time.", name=name))
     if part.repair_time is None:
-        raise ModelError(f"{name} has no repair_time, or is a monitored asset.")
+        raise ModelError(_("{name} has no repair_time, or is a monitored asset.", name=name))
     life = getattr(part.life, "law", part.life).mean_life()  # a repair renews a part, whatever its age now
     return 1 - part.repair_time / (life + part.repair_time), 1 / (life + part.repair_time)

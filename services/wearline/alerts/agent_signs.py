@@ -13,13 +13,14 @@ from wearline.alerts.signs import RECENT, SWITCHED_OFF, Cleared, Sign, Verdicts,
 from wearline.alerts.silence import UsualIntervals
 from wearline.alerts.tables import SignRow
 from wearline.core import words
+from wearline.core.texts import _, ngettext
 from wearline.core.times import from_micros
 from wearline.readings import AgentRow, SeriesRow
 
 _LOST_AFTER = timedelta(minutes=2)
 _SILENT_AFTER = timedelta(minutes=5)
 _PROBLEM_HOLD_S = 60.0
-_HOW_IT_ENDED = {"lost": "Its connection broke.", "stopped": "It was stopped."}
+_HOW_IT_ENDED = {"lost": _("Its connection broke."), "stopped": _("It was stopped.")}
 
 
 def judge_agents(
@@ -53,7 +54,7 @@ def judge_agents(
         if silence := own.pop(key, None):
             if agent.last_seen <= silence.since:
                 continue
-            verdicts[key] = Cleared("The agent has been heard again.")
+            verdicts[key] = Cleared(_("The agent has been heard again."))
         elif settled and (silent := _silent(session, agent, rule, intervals, now)):
             verdicts[key] = silent
             continue
@@ -79,11 +80,17 @@ def _silent(session: Session, agent: AgentRow, rule: Rule, intervals: UsualInter
         type="agent",
         agent=agent.name,
         severity=rule.severity or "warning",
-        title=f"Agent {agent.name} is silent",
-        measured=f"Last heard on {words.date_time(agent.last_seen)}. It sends for {words.count(count, 'asset')}. "
-        f"{_HOW_IT_ENDED.get(agent.state, '')}".strip(),
+        title=_("Agent {agent} is silent", agent=agent.name),
+        measured=ngettext(
+            "Last heard on {time}. It sends for {n:,} asset. {how_it_ended}",
+            "Last heard on {last_seen}. It sends for {n:,} assets. {how_it_ended}",
+            count,
+            time=words.date_time(agent.last_seen),
+            how_it_ended=_HOW_IT_ENDED.get(agent.state, ""),
+            last_seen=words.date_time(agent.last_seen),
+        ).strip(),
         time_left=UNWATCHED,
-        advice="Check the gateway's power and network, and that the agent is running.",
+        advice=_("Check the gateway's power and network, and that the agent is running."),
         since=agent.last_seen,
         as_of=now,
         historic=agent.state != "lost" and loaded_history,
@@ -93,7 +100,7 @@ def _silent(session: Session, agent: AgentRow, rule: Rule, intervals: UsualInter
 def _problems(present: list[Trouble], rule: Rule, signs: Mapping[str, SignRow], now: datetime) -> Verdicts:
     hold = timedelta(seconds=_PROBLEM_HOLD_S if rule.clear_hold_s is None else rule.clear_hold_s)
     verdicts: Verdicts = {
-        key: Cleared("It is no longer reported.") for key, sign in signs.items() if now - sign.as_of >= hold
+        key: Cleared(_("It is no longer reported.")) for key, sign in signs.items() if now - sign.as_of >= hold
     }
     for trouble in present:
         key = key_of("agent", trouble.sender, ascii(trouble.code))

@@ -13,6 +13,7 @@ from wearline.alerts.subscriptions import SubscriptionSettings, get_subscription
 from wearline.alerts.tables import Notice, Subscription
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.mail import mail_server
 
 
@@ -54,7 +55,7 @@ def save_subscription(
         now = backend.clock()
         row = get_subscription(session, subscription_id) if subscription_id else Subscription()
         if row.person_id:
-            raise InputError("This subscription is a person's own. They change it on their Following page.")
+            raise InputError(_("This subscription is a person's own. They change it on their Following page."))
         store_settings(row, request, now)
         if destination:
             row.channel = destination.channel
@@ -63,7 +64,7 @@ def save_subscription(
             row.headers = {}  # The old ones must not go to another address.
             row.not_before = row.not_before if row.leased_to else None
         if request.headers and row.channel != "webhook":
-            raise InputError("headers: only a webhook takes them. Leave them out.")
+            raise InputError(_("headers: only a webhook takes them. Leave them out."))
         if request.headers is not None:
             row.headers = request.headers
         session.add(row)

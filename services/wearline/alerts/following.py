@@ -12,6 +12,7 @@ from wearline.assets import get_asset, site_names
 from wearline.core.backend import Backend
 from wearline.core.caller import all_sites
 from wearline.core.errors import InputError, NotFound
+from wearline.core.texts import _
 from wearline.mail import mail_server
 from wearline.web.users import User
 
@@ -28,7 +29,7 @@ def following_of(session: Session, user: User) -> Following:
         assets=sorted(filter(None, session.scalars(select(Follow.asset_id).filter_by(person_id=person.id)))),
         min_severity=settings.min_severity,
         send_cleared=settings.send_cleared,
-        problem=row.error if mail_server(session) else "No mail server is set yet. Ask an admin to set it.",
+        problem=row.error if mail_server(session) else _("No mail server is set yet. Ask an admin to set it."),
     )
 
 
@@ -39,14 +40,14 @@ def followers_of(session: Session, asset_id: str) -> set[int]:
 
 def set_follow(backend: Backend, user: User, request: FollowRequest) -> None:
     if request.site and request.asset:
-        raise InputError("Give either a site or an asset.")
+        raise InputError(_("Give either a site or an asset."))
     wanted = {"person_id": own_person_id(user), "site": request.site or None, "asset_id": request.asset}
     with backend.state.write() as session:
         lock_alerts(session)
         if request.asset:
             get_asset(session, backend.kinds, request.asset)
         if request.follow and request.site and request.site not in site_names(session):
-            raise NotFound(f"No machine is on the site {request.site!r}. Check its name.")
+            raise NotFound(_("No machine is on the site {site!r}. Check its name.", site=request.site))
         with all_sites():
             session.execute(delete(Follow).filter_by(**wanted))
             if request.follow:

@@ -18,6 +18,7 @@ from wearline.assets import AssetRow
 from wearline.condition import OpenAlert, note_alerts
 from wearline.core import words
 from wearline.core.errors import InputError
+from wearline.core.texts import _, plural
 from wearline.planning import assets_in_work
 
 _WORDS = ("title", "measured", "time_left", "advice")
@@ -135,15 +136,20 @@ class Incidents:
         alert = self._open(alert_id)
         alert.owner_id = owner.id if owner else None
         alert.owner_name = owner.name if owner else None
-        self._note(alert, "assigned", f"To {alert.owner_name or 'nobody'}.", by)
+        self._note(
+            alert,
+            "assigned",
+            _("To {owner_name}.", owner_name=alert.owner_name) if alert.owner_name else _("To nobody."),
+            by,
+        )
 
     def shelve(self, alert_id: int, until: datetime, by: str, note: str) -> Alert:
         if until <= self._now:
-            raise InputError("until: choose a time in the future.")
+            raise InputError(_("until: choose a time in the future."))
         alert = self._open(alert_id)
         alert.state = "shelved"
         alert.shelved_until = until
-        self._note(alert, "shelved", f"Until {words.date_time(until)}. {note}".strip(), by)
+        self._note(alert, "shelved", _("Until {time}. {note}", time=words.date_time(until), note=note).strip(), by)
         self._outbox.cancel_timers(alert)
         return alert
 
@@ -156,7 +162,13 @@ class Incidents:
     def _open(self, alert_id: int) -> Alert:
         alert = get_alert(self._session, alert_id)
         if alert.cleared:
-            raise InputError(f"Alert {alert_id} cleared on {words.date_time(alert.cleared)}. It needs nothing more.")
+            raise InputError(
+                _(
+                    "Alert {alert_id} cleared on {time}. It needs nothing more.",
+                    alert_id=alert_id,
+                    time=words.date_time(alert.cleared),
+                )
+            )
         return alert
 
     def _apply_to(self, asset_id: str | None, verdicts: Verdicts, rows: dict[str, SignRow], *, silenced: bool) -> bool:
@@ -223,7 +235,7 @@ class Incidents:
             if row.alert_id == alert.id:
                 row.alert_id = into
         if alert.title:
-            self._close(alert, f"It is the same fault as alert {into}, and goes on there.")
+            self._close(alert, _("It is the same fault as alert {into}, and goes on there.", into=into))
         else:
             self._session.flush()
             self._session.delete(alert)
@@ -312,9 +324,9 @@ def _take_words(alert: Alert, signs: list[SignRow]) -> None:
     if others:
         more = len(others) - _OTHER_SIGNS_NAMED
         titles = "; ".join(row.title for row in others[:_OTHER_SIGNS_NAMED]) + (
-            f"; and {more} more" if more > 0 else ""
+            "; " + plural("and {n} more", more) if more > 0 else ""
         )
-        alert.measured = f"{leader.measured} Also: {titles}."
+        alert.measured = _("{measured} Also: {titles}.", measured=leader.measured, titles=titles)
     alert.historic = all(row.historic for row in signs)
 
 

@@ -16,8 +16,10 @@ from wearline.alerts.signs import NOT_WATCHED, REPAIRED, SWITCHED_OFF, Cleared, 
 from wearline.alerts.tables import SignRow
 from wearline.condition import is_undirected, readings_fall
 from wearline.core import words
+from wearline.core.glossary import term
 from wearline.core.reading_store import Series
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.core.times import from_micros
 from wearline_models.arrays import Floats
 
@@ -26,7 +28,8 @@ _DENSE_GAP_US = 6.5 * 3600e6  # The next reading comes soon enough to wait for.
 _DENSE_READINGS = 6
 _LOOK_BACK = 24  # readings
 _REFRESH = timedelta(minutes=1)  # of an open sign's words
-_NAMES = {"limit": "limit", "warning": "warning level"}
+_MARKS = {"limit": _("the limit is {value}"), "warning": _("the warning level is {value}")}
+_TITLES = {"limit": _("{label} has passed its limit"), "warning": _("{label} has passed its warning level")}
 
 _Test = Callable[[Floats], NDArray[np.bool_]]
 
@@ -96,7 +99,9 @@ class _Check:
     def follow(self, sign: SignRow) -> Sign | Cleared | None:
         if self._is_back:
             back = self._stayed_inside(self._clear_at)
-            return Cleared(f"Back at {words.quantity(self._latest.value, self._levels.unit)}.") if back else None
+            if back:
+                return Cleared(_("Back at {quantity}.", quantity=words.quantity(self._latest.value, self._levels.unit)))
+            return None
         if self._may_worsen(sign) and (passed := self._passed()) and passed[0] == "limit":
             return self._sign(*passed)
         if sign.historic and self._level == "normal":
@@ -140,8 +145,8 @@ class _Check:
         levels = self._levels
         as_of = from_micros(self._latest.time)
         ends = level == "limit" and levels.ends_life
-        marks = " and ".join(
-            f"the {_NAMES[each]} is {words.quantity(mark, levels.unit)}" for each, mark in reversed(self._marks.items())
+        marks = _(" and ").join(
+            _MARKS[each].format(value=words.quantity(mark, levels.unit)) for each, mark in reversed(self._marks.items())
         )
         spent = ends and levels.forecast and levels.limit == asset.parameters[name].limit
         return Sign(
@@ -150,9 +155,14 @@ class _Check:
             parameter=name,
             level=level,
             severity=self._rule.severity or ("critical" if ends else "warning"),
-            title=f"{asset.label(name)} has passed its {_NAMES[level]}",
-            measured=f"{words.quantity(self._latest.value, levels.unit)} on {words.date_time(as_of)}; {marks}.",
-            time_left="None: the limit has been reached." if spent else time_left(machine, name),
+            title=_TITLES[level].format(label=asset.label(name)),
+            measured=_(
+                "{quantity} on {time}; {marks}.",
+                quantity=words.quantity(self._latest.value, levels.unit),
+                time=words.date_time(as_of),
+                marks=marks,
+            ),
+            time_left=_("None: the limit has been reached.") if spent else time_left(machine, name),
             advice=_advice(levels, level),
             since=from_micros(since),
             as_of=as_of,
@@ -208,18 +218,16 @@ class _Check:
 
 
 def _advice(parameter: Parameter, level: str) -> str:
-    part = f"the {parameter.part}" if parameter.part else "the machine"
+    part = _("the {part}", part=term(parameter.part)) if parameter.part else _("the machine")
     if not parameter.ends_life:
-        return "Confirm it with a second measurement, and read the findings on the machine's page."
+        return _("Confirm it with a second measurement, and read the findings on the machine's page.")
     if not parameter.forecast:
         if level == "limit":
-            return "Reduce the load or stop the machine, and find the cause."
-        return "Check the load and the conditions that the machine runs in, and watch the value."
+            return _("Reduce the load or stop the machine, and find the cause.")
+        return _("Check the load and the conditions that the machine runs in, and watch the value.")
     if level != "limit":
-        return f"Inspect {part} at the next chance, and plan the work."
-    advice = f"Confirm the reading, then repair or renew {part} before running on."
-    return (
-        f'{advice} If low values are the bad ones, set its direction to "below".'
-        if is_undirected(parameter)
-        else advice
-    )
+        return _("Inspect {part} at the next chance, and plan the work.", part=part)
+    advice = _("Confirm the reading, then repair or renew {part} before running on.", part=part)
+    if is_undirected(parameter):
+        return _('{advice} If low values are the bad ones, set its direction to "below".', advice=advice)
+    return advice

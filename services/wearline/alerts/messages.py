@@ -11,8 +11,10 @@ from wearline.alerts.incidents import plain
 from wearline.alerts.refusals import new_message_id
 from wearline.alerts.stored import RANK
 from wearline.alerts.tables import Notice
-from wearline.core import words
+from wearline.core import glossary, words
 from wearline.core.caller import Caller, acting_as
+from wearline.core.glossary import term
+from wearline.core.texts import _, ngettext, plural
 from wearline.planning import ORDER_STATES
 
 _IN_FULL = 5
@@ -20,10 +22,10 @@ _IN_BRIEF = 50
 _SHORT_TITLE = 100
 _LEAD = {
     "raised": "{severity}",
-    "worsened": "Now {severity}",
-    "reminder": "Still {severity}",
-    "escalated": "{severity}, not acknowledged",
-    "cleared": "Cleared",
+    "worsened": _("Now {severity}"),
+    "reminder": _("Still {severity}"),
+    "escalated": _("{severity}, not acknowledged"),
+    "cleared": _("Cleared"),
 }
 
 
@@ -52,7 +54,7 @@ def compose(notices: Sequence[Notice], console_url: str, time_zone: str) -> Mess
         return _summary(first.message, first.content, console_url)
     alerts = [_linked(notice.content, console_url) | {"reason": notice.reason} for notice in notices]
     shown = _worst_first(alerts)
-    title = _headline(shown[0]) + (f" (and {len(shown) - 1} more)" if len(shown) > 1 else "")
+    title = _headline(shown[0]) + (" " + plural("(and {n} more)", len(shown) - 1) if len(shown) > 1 else "")
     with acting_as(Caller(zone=ZoneInfo(time_zone))):
         parts = [words.in_own_zone(_in_full(alert, headed=len(shown) > 1)) for alert in shown[:_IN_FULL]]
     if rest := shown[_IN_FULL:]:
@@ -62,8 +64,12 @@ def compose(notices: Sequence[Notice], console_url: str, time_zone: str) -> Mess
 
 
 def trial_message(by: str, console_url: str) -> Message:
-    body = f"{plain(by)} sent this to see that notices arrive here. Nothing is wrong.\n{console_url}/alerts"
-    return Message(new_message_id(), "test", "info", "A test from Wearline", body, [])
+    body = _(
+        "{by} sent this to see that notices arrive here. Nothing is wrong.\n{console_url}/alerts",
+        by=plain(by),
+        console_url=console_url,
+    )
+    return Message(new_message_id(), "test", "info", _("A test from Wearline"), body, [])
 
 
 def headline_only(message: Message) -> Message:
@@ -82,7 +88,7 @@ def fitted_body(message: Message, length_of: Callable[[str], int], longest: int)
     if message.type == "alerts" and len(shown := _worst_first(message.alerts)) > 1:
         lines = [_headline(alert) for alert in shown]
         link = shown[0]["url"].rpartition("/")[0]
-    ending = f"More in the console:\n{link}"
+    ending = _("More in the console:") + "\n" + link
     room = longest - length_of(ending)
     kept = []
     for line in lines:
@@ -104,37 +110,54 @@ def _worst_first(alerts: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def _digest(message: str, content: dict[str, Any], console_url: str) -> Message:
     alerts = [_linked(alert, console_url) | {"reason": "digest"} for alert in content["alerts"]]
-    title = f"Daily digest: {words.count(content['open'], 'open alert')}, {content['cleared']} cleared"
+    title = ngettext(
+        "Daily digest: {n:,} open alert, {cleared} cleared",
+        "Daily digest: {n:,} open alerts, {cleared} cleared",
+        content["open"],
+        cleared=content["cleared"],
+    )
     lines = [
-        f"{alert['severity'].capitalize()}, {alert['state']}: {_subject(alert)}."
-        + ("" if alert["state"] == "cleared" else f" Time left: {alert['time_left']}")
+        f"{glossary.label(alert['severity'])}, {term(alert['state'])}: {_subject(alert)}."
+        + ("" if alert["state"] == "cleared" else " " + _("Time left: {time_left}", time_left=alert["time_left"]))
         for alert in alerts
     ]
-    body = _in_brief(lines or ["Nothing needs attention."], content["open"] + content["cleared"], console_url)
+    body = _in_brief(lines or [_("Nothing needs attention.")], content["open"] + content["cleared"], console_url)
     return Message(message, "digest", "info", title, body, alerts)
 
 
 def _summary(message: str, content: dict[str, Any], console_url: str) -> Message:
     alerts = [_linked(alert, console_url) | {"reason": "summary"} for alert in content["alerts"]]
     lines = [
-        f"{alert['severity'].capitalize()}: {_subject(alert)}."
-        + (" Its readings are old." if alert["historic"] else "")
+        f"{glossary.label(alert['severity'])}: {_subject(alert)}."
+        + (" " + _("Its readings are old.") if alert["historic"] else "")
         for alert in alerts
     ]
     severity = "info" if alerts[0]["historic"] else alerts[0]["severity"]
-    title = f"Late or imported readings have raised {words.count(content['open'], 'alert')}"
+    title = ngettext(
+        "Late or imported readings have raised {n:,} alert",
+        "Late or imported readings have raised {n:,} alerts",
+        content["open"],
+    )
     return Message(message, "digest", severity, title, _in_brief(lines, content["open"], console_url), alerts)
 
 
 def _order_event(message: str, order: dict[str, Any], console_url: str) -> Message:
     url = f"{console_url}/work/{order['id']}"
-    happened = "Changed" if order["event"] == "changed" else ORDER_STATES[order["event"]]
-    title = plain(f"[{happened}] Work order {order['id']}, {order['asset']}: {order['title']}")
+    happened = _("Changed") if order["event"] == "changed" else ORDER_STATES[order["event"]]
+    title = plain(
+        _(
+            "[{happened}] Work order {id}, {asset}: {title}",
+            happened=happened,
+            id=order["id"],
+            asset=order["asset"],
+            title=order["title"],
+        )
+    )
     facts = {
-        "Date": order["date"],
-        "Priority": order["priority"],
-        "Assigned to": order["assignee"],
-        "Note": order["note"],
+        _("Date"): order["date"],
+        _("Priority"): order["priority"],
+        _("Assigned to"): order["assignee"],
+        _("Note"): order["note"],
     }
     lines = [f"{name}: {plain(text)}" for name, text in facts.items() if text]
     return Message(message, "work_order", "info", title, "\n".join([*lines, url]), [], order | {"url": url})
@@ -149,24 +172,24 @@ def _subject(alert: dict[str, Any]) -> str:
 
 
 def _headline(alert: dict[str, Any]) -> str:
-    return f"[{_LEAD[alert['reason']].format(severity=alert['severity']).capitalize()}] {_subject(alert)}"
+    return f"[{_LEAD[alert['reason']].format(severity=term(alert['severity'])).capitalize()}] {_subject(alert)}"
 
 
 def _in_full(alert: dict[str, Any], *, headed: bool) -> str:
     facts = {
-        "Machine": ", ".join(filter(None, (alert["asset_id"], alert["asset_name"], alert["site"]))),
-        "Agent": alert["agent"],
-        "Measured": alert["measured"],
-        "Since": words.date_time(datetime.fromisoformat(alert["since"]).astimezone(UTC)),
+        _("Machine"): ", ".join(filter(None, (alert["asset_id"], alert["asset_name"], alert["site"]))),
+        _("Agent"): alert["agent"],
+        _("Measured"): alert["measured"],
+        _("Since"): words.date_time(datetime.fromisoformat(alert["since"]).astimezone(UTC)),
     }
     if alert["state"] == "cleared":
         facts["Cleared"] = alert["note"]
     else:
-        facts |= {"Time left": alert["time_left"], "What to do": alert["advice"]}
+        facts |= {_("Time left"): alert["time_left"], _("What to do"): alert["advice"]}
     lines = [f"{name}: {plain(text)}" for name, text in facts.items() if text]
     return "\n".join([*([_headline(alert)] if headed else []), *lines, alert["url"]])
 
 
 def _in_brief(lines: Sequence[str], total: int, console_url: str) -> str:
-    more = [f"And {total - _IN_BRIEF:,} more."] if total > _IN_BRIEF else []
+    more = [_("And {total:,} more.", total=total - _IN_BRIEF)] if total > _IN_BRIEF else []
     return "\n".join([*lines[:_IN_BRIEF], *more, f"{console_url}/alerts"])

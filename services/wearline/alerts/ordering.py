@@ -10,6 +10,7 @@ from wearline.assets import get_asset
 from wearline.condition import WHOLE_MACHINE, Step, part_of
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.diagnosis import open_findings
 from wearline.planning import WorkOrder, order_for_fault, order_for_finding
 from wearline.web.users import User
@@ -33,9 +34,16 @@ def order_for_alert(backend: Backend, session: Session, alert_id: int, by: User)
     if (order := order_of(session, alert_id)) and not order.closed:
         return order
     if not can_become_work(alert):
-        raise InputError(f"Alert {alert_id} has cleared, or is not about a fault of a machine. It needs no order.")
+        raise InputError(
+            _(
+                "Alert {alert_id} has cleared, or is not about a fault of a machine. It needs no order.",
+                alert_id=alert_id,
+            )
+        )
     order = _order(backend, session, alert, by)
-    Incidents(session, backend.clock()).acknowledge(alert_id, by.name, f"Work order {order.id}: {order.title}.")
+    Incidents(session, backend.clock()).acknowledge(
+        alert_id, by.name, _("Work order {order}: {title}.", order=order.id, title=order.title)
+    )
     return order
 
 

@@ -11,6 +11,8 @@ from wearline.alerts.stored import describe_with_history, get_alert
 from wearline.alerts.tables import Alert
 from wearline.assets import AssetRow
 from wearline.core.backend import Backend
+from wearline.core.glossary import term
+from wearline.core.texts import _
 from wearline.mail import post_letter
 from wearline.web.users import User
 
@@ -43,6 +45,18 @@ def assign(backend: Backend, session: Session, alert_id: int, name: str, by: Use
     if owner and owner.id != by.person_id:
         subject = f"{alert.asset_id or alert.agent}: {alert.title}"
         link = f"{backend.settings.console_url}/alerts/{alert.id}"
-        body = f"{by.name} has made you the owner of this alert.\n\n{alert.measured}\n{alert.advice}\n{link}"
-        post_letter(session, owner.email, f"[Yours, {alert.severity}] {subject}", body, now)
+        body = _(
+            "{by} has made you the owner of this alert.\n\n{measured}\n{advice}\n{link}",
+            by=by.name,
+            measured=alert.measured,
+            advice=alert.advice,
+            link=link,
+        )
+        post_letter(
+            session,
+            owner.email,
+            _("[Yours, {severity}] {subject}", severity=term(alert.severity), subject=subject),
+            body,
+            now,
+        )
     return alert

@@ -22,6 +22,7 @@ from wearline.alerts.tables import SignRow
 from wearline.core import words
 from wearline.core.changes import WHOLE_ASSET
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros, to_micros
 from wearline.readings import series_of
 
@@ -73,7 +74,7 @@ def _judge_rate(
         return REPAIRED
     new_sensor = max((e.time for e in machine.readings.events(name) if e.type == "sensor_replaced"), default=first_time)
     if sign and to_micros(sign.since) < new_sensor:
-        return Cleared("The sensor was replaced.")
+        return Cleared(_("The sensor was replaced."))
     track = _track_of(machine, name, max(first_time, repaired, new_sensor), rule)
     if track is None:
         return None
@@ -82,7 +83,7 @@ def _judge_rate(
     days = (latest.time - earlier.time) / DAY_US
     least = rule.per_day * days if rule.per_day else _LEAST_SHARE * span_of(parameter)
     if change < least:
-        return Cleared("The change has slowed down.") if change < least / 2 else None
+        return Cleared(_("The change has slowed down.")) if change < least / 2 else None
     against = _what_it_exceeds(track, change, days, rule, parameter.unit)
     if against is None or (not rule.per_day and _duty_explains(machine, name, earlier, latest)):
         return None
@@ -94,9 +95,13 @@ def _sign(machine: Machine, name: str, rule: Rule, track: "_Track", against: str
     latest, earlier = track.points(2)
     change = abs(latest.value - earlier.value)
     days = (latest.time - earlier.time) / DAY_US
-    measured = (
-        f"From {words.number(earlier.value)} to {words.quantity(latest.value, parameter.unit)} in "
-        f"{words.duration(days)}, or {words.quantity(change / days, parameter.unit)} a day. {against}"
+    measured = _(
+        "From {number} to {quantity} in {duration}, or {change} a day. {against}",
+        number=words.number(earlier.value),
+        quantity=words.quantity(latest.value, parameter.unit),
+        duration=words.duration(days),
+        change=words.quantity(change / days, parameter.unit),
+        against=against,
     )
     as_of = from_micros(track.end)
     can_be_outrun = name in machine.forecasts and machine.forecasts[name].date(90) and parameter.ends_life
@@ -105,10 +110,13 @@ def _sign(machine: Machine, name: str, rule: Rule, track: "_Track", against: str
         asset_id=machine.asset.id,
         parameter=name,
         severity=rule.severity or "warning",
-        title=f"{machine.asset.label(name)} is {'falling' if parameter.falls else 'rising'} unusually fast",
+        title=_("{label} is falling unusually fast", label=machine.asset.label(name))
+        if parameter.falls
+        else _("{label} is rising unusually fast", label=machine.asset.label(name)),
         measured=measured,
-        time_left=time_left(machine, name) + (" A sudden change can outrun a forecast." if can_be_outrun else ""),
-        advice="Find out what changed: the load, the mounting, the sensor, or new damage. Measure more often.",
+        time_left=time_left(machine, name)
+        + (" " + _("A sudden change can outrun a forecast.") if can_be_outrun else ""),
+        advice=_("Find out what changed: the load, the mounting, the sensor, or new damage. Measure more often."),
         since=from_micros(earlier.time),
         as_of=as_of,
         historic=machine.is_historic(name, as_of),
@@ -132,7 +140,7 @@ def _track_of(machine: Machine, name: str, start: int, rule: Rule) -> "_Track | 
 def _what_it_exceeds(track: "_Track", change: float, days: float, rule: Rule, unit: str) -> str | None:
     """As a sentence; or None if such a change is usual for this series."""
     if rule.per_day:
-        return f"The rule allows {words.quantity(rule.per_day, unit)} a day."
+        return _("The rule allows {per_day} a day.", per_day=words.quantity(rule.per_day, unit))
     earlier = track.points(2 + _EARLIER_WINDOWS)[1:]
     if len(earlier) < _FEWEST_EARLIER_POINTS:
         return None
@@ -140,7 +148,7 @@ def _what_it_exceeds(track: "_Track", change: float, days: float, rule: Rule, un
     usual = float(np.quantile(np.abs(np.diff(values) / np.diff(times)), 0.75)) * DAY_US
     if change / days < _TIMES_USUAL * usual or change < _TIMES_NOISE * track.noise(earlier[0].time):
         return None
-    return f"Before, it seldom moved by more than {words.quantity(usual, unit)} a day."
+    return _("Before, it seldom moved by more than {usual} a day.", usual=words.quantity(usual, unit))
 
 
 def _duty_explains(machine: Machine, name: str, earlier: _Point, latest: _Point) -> bool:

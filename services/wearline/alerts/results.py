@@ -19,6 +19,8 @@ from wearline.alerts.stored import RANK
 from wearline.alerts.tables import SignRow
 from wearline.condition import SeriesState, calls_for_work, finding_topics, life_is_short
 from wearline.core import words
+from wearline.core.glossary import term
+from wearline.core.texts import _, plural
 from wearline.core.times import to_micros
 from wearline.diagnosis import Finding, method_statuses, open_findings
 from wearline.forecasts import Forecast, life_ending
@@ -32,8 +34,8 @@ _CRITICAL_EASES_AT = 0.5
 _SETTLES = timedelta(days=1)
 _ENDED = {
     "life": NOT_WATCHED,
-    "finding": Cleared("The diagnosis no longer finds it."),
-    "work": Cleared("The work has a safe date again, or is no longer waiting."),
+    "finding": Cleared(_("The diagnosis no longer finds it.")),
+    "work": Cleared(_("The work has a safe date again, or is no longer waiting.")),
 }
 
 
@@ -66,7 +68,7 @@ def _judge_life(machine: Machine, forecast: Forecast, rule: Rule, sign: SignRow 
     if sign and not life_is_short(parameter, forecast, machine.now, _CLEARS_AT * lead_days, gamma):
         # A weak trend comes and goes from one fit to the next.
         unsettled = not calls_for_work(parameter, forecast) and timedelta(0) < forecast.as_of - sign.as_of < _SETTLES
-        return None if unsettled else Cleared("The forecast has moved well beyond the lead time.")
+        return None if unsettled else Cleared(_("The forecast has moved well beyond the lead time."))
     return _life_sign(machine, forecast, rule, lead_days, was_critical=bool(sign and sign.severity == "critical"))
 
 
@@ -82,11 +84,19 @@ def _life_sign(machine: Machine, forecast: Forecast, rule: Rule, lead_days: floa
         asset_id=asset.id,
         parameter=name,
         severity=rule.severity or ("critical" if critical else "warning"),
-        title=f"{asset.label(name)} may reach its limit within {lead_days:g} days",
-        measured=f"{words.quantity(forecast.wear.level, parameter.unit)} on {words.date_time(forecast.as_of)}; "
-        f"the limit is {words.quantity(forecast.limit, parameter.unit)}.",
+        title=plural("{label} may reach its limit within {n:g} days", lead_days, label=asset.label(name)),
+        measured=_(
+            "{level} on {time}; the limit is {limit}.",
+            level=words.quantity(forecast.wear.level, parameter.unit),
+            time=words.date_time(forecast.as_of),
+            limit=words.quantity(forecast.limit, parameter.unit),
+        ),
         time_left=time_left(machine, name, gamma),
-        advice=f"Arrange the work on the {parameter.part or 'machine'} now: that takes about {lead_days:g} days.",
+        advice=plural(
+            "Arrange the work on the {part} now: that takes about {n:g} days.",
+            lead_days,
+            part=term(parameter.part or "machine"),
+        ),
         since=forecast.as_of,
         as_of=forecast.as_of,
         # Notify even if the readings are old, unless the forecast date has passed.
@@ -111,11 +121,13 @@ def _findings(machine: Machine, rule: Rule) -> dict[str, Sign]:
             asset_id=asset.id,
             severity=rule.severity or worst.severity,
             title=worst.title,
-            measured=f"{worst.evidence} Confidence: {worst.confidence}."
-            + "".join(f" Also: {f.title}." for f in others),
-            time_left=f"Act by {words.date(deadline)}. That is a rule for such a finding, not a forecast."
+            measured=_(
+                "{evidence} Confidence: {confidence}.", evidence=worst.evidence, confidence=term(worst.confidence)
+            )
+            + "".join(" " + _("Also: {title}.", title=f.title) for f in others),
+            time_left=_("Act by {date}. That is a rule for such a finding, not a forecast.", date=words.date(deadline))
             if deadline > machine.now
-            else f"Act now: the time to act ended on {words.date(deadline)}.",
+            else _("Act now: the time to act ended on {date}.", date=words.date(deadline)),
             advice=worst.advice,
             since=min(finding.since for finding in own),
             as_of=max(finding.updated for finding in own),
@@ -141,10 +153,10 @@ def _work(machine: Machine, rule: Rule) -> dict[str, Sign]:
             type="work",
             asset_id=machine.asset.id,
             severity=rule.severity or "warning",
-            title=f"The date of work order {order.id} ({order.title}) is no longer safe",
+            title=_("The date of work order {order} ({title}) is no longer safe", order=order.id, title=order.title),
             measured=order.unsafe or "",
-            time_left=f"Safe until {order.safe_until.day} {order.safe_until:%b %Y}." if order.safe_until else "",
-            advice="Bring the work forward, or ease the machine's load until it is done.",
+            time_left=_("Safe until {date}.", date=words.date(order.safe_until)) if order.safe_until else "",
+            advice=_("Bring the work forward, or ease the machine's load until it is done."),
             since=machine.now,
             as_of=machine.now,
             topics=[f"order {order.id}"],

@@ -13,6 +13,7 @@ from wearline.alerts.subscriptions import SubscriptionSettings
 from wearline.core.answers import OMIT_NULL, Answer
 from wearline.core.fields import Line
 from wearline.core.names import Tag
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline.web.inputs import Moment
 
@@ -28,7 +29,7 @@ class Shelving(Remark):
     @model_validator(mode="after")
     def _has_one_end(self) -> Self:
         if (self.until is None) == (self.hours is None):
-            raise ValueError("give either until or hours")
+            raise ValueError(_("give either until or hours"))
         return self
 
 
@@ -118,7 +119,7 @@ class SubscriptionRequest(SubscriptionSettings):
     @classmethod
     def _is_one_line(cls, url: str | None) -> str | None:
         if url and not url.strip().isprintable():
-            raise ValueError("must not hold a line break or another control character")
+            raise ValueError(_("must not hold a line break or another control character"))
         return url and url.strip()
 
     @field_validator("headers", mode="before")

@@ -22,6 +22,7 @@ from wearline.condition import (
 from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.reading_store import BEGINNING
+from wearline.core.texts import _
 from wearline.core.times import to_micros
 from wearline.forecasts import Forecast, forecasts_of
 from wearline.screening import Screened
@@ -53,10 +54,10 @@ class Cleared:
     why: str
 
 
-SWITCHED_OFF = Cleared("A rule has switched this alert off.")
-NOT_WATCHED = Cleared("The parameter is no longer watched for this.")
-REPAIRED = Cleared("A repair was recorded.")
-RETIRED = Cleared("The machine has been retired.")
+SWITCHED_OFF = Cleared(_("A rule has switched this alert off."))
+NOT_WATCHED = Cleared(_("The parameter is no longer watched for this."))
+REPAIRED = Cleared(_("A repair was recorded."))
+RETIRED = Cleared(_("The machine has been retired."))
 
 # By key. A sign whose key is missing stays as it is.
 Verdicts = dict[str, Sign | Cleared]
@@ -112,21 +113,31 @@ def time_left(machine: Machine, name: str, gamma: float = 90) -> str:
     forecast = machine.forecasts.get(name)
     now = machine.now
     if not parameter.ends_life:
-        return "This is a reason to look. It does not say how long the machine will last."
+        return _("This is a reason to look. It does not say how long the machine will last.")
     if not parameter.forecast or not parameter.dates or parameter.limit is None:
-        return "Not forecast for this quantity."
+        return _("Not forecast for this quantity.")
     if forecast is None or forecast.wear.status == "too_few_readings":
-        return "Not known yet: there are too few readings for a forecast."
+        return _("Not known yet: there are too few readings for a forecast.")
     sure = forecast.date(gamma)
     likely = forecast.date(50)
     if forecast.wear.status == "at_limit":
-        return "None: the limit has been reached."
+        return _("None: the limit has been reached.")
     if sure is None or not gives_date(parameter, forecast):
-        return "The trend so far does not lead to the limit."
-    median = f" The median forecast is {words.date(likely)}." if likely else ""
+        return _("The trend so far does not lead to the limit.")
+    median = " " + _("The median forecast is {date}.", date=words.date(likely)) if likely else ""
     if not calls_for_work(parameter, forecast):
-        return f"Not known yet. If this is wear, the limit may be reached from {words.date(sure)}."
+        return _("Not known yet. If this is wear, the limit may be reached from {date}.", date=words.date(sure))
     if sure <= now:
-        return f"It may reach its limit at any time: the {gamma:g} % life ended on {words.date(sure)}.{median}"
+        return (
+            _(
+                "It may reach its limit at any time: the {gamma:g} % life ended on {date}.",
+                gamma=gamma,
+                date=words.date(sure),
+            )
+            + median
+        )
     left = words.duration((sure - now) / timedelta(days=1))
-    return f"At least {left}, until {words.date(sure)}, with {gamma:g} % probability.{median}"
+    return (
+        _("At least {left}, until {date}, with {gamma:g} % probability.", left=left, date=words.date(sure), gamma=gamma)
+        + median
+    )

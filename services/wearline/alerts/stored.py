@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearline.alerts.tables import Alert, AlertEvent, Notice, SignRow
 from wearline.assets import AssetRow
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.readings import SeriesRow
 
 Severity = Literal["info", "warning", "critical"]
@@ -18,14 +19,14 @@ State = Literal["raised", "acknowledged", "shelved", "cleared"]
 
 RANK: dict[str, int] = {name: rank for rank, name in enumerate(get_args(Severity))}
 TYPES = {
-    "level": "Level passed",
-    "rate": "Fast change",
-    "life": "Short life",
-    "finding": "Finding",
-    "work": "Unsafe work date",
-    "agent": "Agent trouble",
-    "stale": "Stale sensor",
-    "sensor": "Broken sensor",
+    "level": _("Level passed"),
+    "rate": _("Fast change"),
+    "life": _("Short life"),
+    "finding": _("Finding"),
+    "work": _("Unsafe work date"),
+    "agent": _("Agent trouble"),
+    "stale": _("Stale sensor"),
+    "sensor": _("Broken sensor"),
 }
 
 _LOCK = 0x7765_6172_616C  # any number that nothing else on the database server uses
@@ -48,7 +49,7 @@ def lock_alerts(session: Session) -> None:
 def get_alert(session: Session, alert_id: int) -> Alert:
     alert = session.get(Alert, alert_id)
     if alert is None:
-        raise NotFound(f"There is no alert number {alert_id}.")
+        raise NotFound(_("There is no alert number {alert_id}.", alert_id=alert_id))
     return alert
 
 

@@ -17,6 +17,7 @@ from wearline.core.caller import all_sites
 from wearline.core.errors import NotFound
 from wearline.core.fields import Line, TimeZone
 from wearline.core.names import Name, Tag
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline.readings import SeriesRow
 from wearline.web.users import User
@@ -53,11 +54,11 @@ class SubscriptionSettings(Strict):
     @model_validator(mode="after")
     def _times_fit(self) -> Self:
         if (self.quiet_from is None) != (self.quiet_until is None):
-            raise ValueError("quiet hours need both quiet_from and quiet_until")
+            raise ValueError(_("quiet hours need both quiet_from and quiet_until"))
         if self.quiet_from and self.quiet_from == self.quiet_until:
-            raise ValueError("quiet_from and quiet_until must differ")
+            raise ValueError(_("quiet_from and quiet_until must differ"))
         if self.digest_only and not self.digest_at:
-            raise ValueError("digest_only needs the time of the digest, digest_at")
+            raise ValueError(_("digest_only needs the time of the digest, digest_at"))
         return self
 
     def wants(self, alert: Alert, assets: Sequence[AssetRow]) -> bool:
@@ -136,7 +137,7 @@ def concerned(session: Session, alert: Alert) -> list[AssetRow]:
 def get_subscription(session: Session, subscription_id: int) -> Subscription:
     subscription = session.get(Subscription, subscription_id)
     if subscription is None:
-        raise NotFound(f"There is no subscription number {subscription_id}.")
+        raise NotFound(_("There is no subscription number {subscription_id}.", subscription_id=subscription_id))
     return subscription
 
 

@@ -3,7 +3,7 @@
 from wearline.core.texts import _, pgettext
 
 # The names that a kind's files give to parts, trades and spares are codes too. The catalogue has them in this context.
-KIND_CONTEXT = "part, trade or spare"
+KIND_CONTEXT = _("part, trade or spare")
 
 _TERMS = {
     # Roles and accounts
@@ -67,7 +67,7 @@ _TERMS = {
     "element": _("element"),
     "test": _("test"),
     "count": _("count"),
-    "tap changer": _("tap changer"),
+    _("tap changer"): _("tap changer"),
     # Ways to read a table
     "column": _("column"),
     "date_order": _("date order"),
@@ -94,7 +94,12 @@ _TERMS = {
     "repair": _("repair"),
     "upgrade": _("upgrade"),
     "replace": _("replace"),
+    # What a test of life extension decides
+    "accept": _("accept"),
+    "reject": _("reject"),
+    "continue": _("continue"),
     # Units of time
+    _("running days"): _("running days"),
     "hours": _("hours"),
     "days": _("days"),
     "months": _("months"),

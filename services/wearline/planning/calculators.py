@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from wearline.core.names import Name
 from wearline.core.numbers import finite
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline.core.words import number
 from wearline.planning.explain import money, percent
@@ -38,7 +39,7 @@ class _Life(Strict):
     def _is_given_once(self) -> Self:
         given = [value is not None for value in (self.scale, self.shape, self.mean_life, self.variation)]
         if given not in ([True, True, False, False], [False, False, True, True]):
-            raise ValueError("give the life as scale and shape, or as mean life and variation")
+            raise ValueError(_("give the life as scale and shape, or as mean life and variation"))
         return self
 
     def law(self) -> WeibullLife:
@@ -54,9 +55,12 @@ class FixedInterval(_Life):
         life = self.law()
         interval = life.gamma_life(100 * self.reliability)
         beta = interval / life.mean_life()
-        summary = (
-            f"Renew every {number(interval, 4)}, which is {number(beta)} of the mean life. "
-            f"{100 * self.reliability:g} % of parts then last the interval."
+        summary = _(
+            "Renew every {interval}, which is {beta} of the mean life. {reliability:g} % of parts then last the "
+            "interval.",
+            interval=number(interval, 4),
+            beta=number(beta),
+            reliability=100 * self.reliability,
         )
         return IntervalAnswer(interval=interval, beta=beta, summary=summary)
 
@@ -67,10 +71,14 @@ class AgeReplacement(_Life):
 
     def answer(self) -> AgeAnswer:
         best = intervals.age_replacement(self.law(), self.planned_cost, self.failure_cost)
-        summary = "Run it to failure: renewing it sooner would save nothing."
+        summary = _("Run it to failure: renewing it sooner would save nothing.")
         if finite(best.age):
             saving = percent(1 - best.cost_rate / best.run_to_failure_rate)
-            summary = f"Renew at age {number(best.age, 4)}. That costs {saving} less than running to failure."
+            summary = _(
+                "Renew at age {age}. That costs {saving} less than running to failure.",
+                age=number(best.age, 4),
+                saving=saving,
+            )
         return AgeAnswer(
             age=finite(best.age),
             cost_rate=best.cost_rate,
@@ -85,12 +93,20 @@ class Overhaul(_Life):
 
     def answer(self) -> OverhaulAnswer:
         best = intervals.overhaul(self.law(), self.overhaul_cost, self.repair_cost)
-        summary = "Never overhaul it: its failures do not grow more frequent with age."
+        summary = _("Never overhaul it: its failures do not grow more frequent with age.")
         window = None
         if best.window:
             window = [finite(end) for end in best.window]
-            span = f"from {number(window[0], 4)} " + (f"to {number(window[1], 4)}" if window[1] else "upwards")
-            summary = f"Overhaul every {number(best.interval, 4)}. Any interval {span} costs at most 5 % more."
+            shortest = number(window[0], 4)
+            if window[1]:
+                span = _("from {shortest} to {longest}", shortest=shortest, longest=number(window[1], 4))
+            else:
+                span = _("from {shortest} upwards", shortest=shortest)
+            summary = _(
+                "Overhaul every {interval}. Any interval {span} costs at most 5 % more.",
+                interval=number(best.interval, 4),
+                span=span,
+            )
         return OverhaulAnswer(interval=finite(best.interval), window=window, cost_rate=best.cost_rate, summary=summary)
 
 
@@ -103,8 +119,15 @@ class StockLevel(Strict):
     def answer(self) -> StockAnswer:
         demand = self.units * self.failure_rate * self.lead_time
         stock = stock_for_rate(demand, self.probability)
-        summary = f"Hold {stock:,}. Mean demand is {number(demand)}, and that covers it {100 * self.probability:g} %"
-        return StockAnswer(stock=stock, mean_demand=demand, summary=f"{summary} of the time or more.")
+        summary = _(
+            "Hold {stock:,}. Mean demand is {demand}, and that covers it {probability:g} %",
+            stock=stock,
+            demand=number(demand),
+            probability=100 * self.probability,
+        )
+        return StockAnswer(
+            stock=stock, mean_demand=demand, summary=_("{summary} of the time or more.", summary=summary)
+        )
 
 
 class Alternative(Strict):
@@ -124,7 +147,9 @@ class Alternatives(Strict):
     def _investments_can_be_spread(self) -> Self:
         for name, option in self.alternatives.items():
             if option.investment and not option.years and self.capital_charge_rate is None:
-                raise ValueError(f"alternatives.{name}: give the years that it lasts, or set capital_charge_rate")
+                raise ValueError(
+                    _("alternatives.{name}: give the years that it lasts, or set capital_charge_rate", name=name)
+                )
         return self
 
     def answer(self) -> AlternativesAnswer:
@@ -140,8 +165,14 @@ class Alternatives(Strict):
             }
             costs[name] = YearlyCost(yearly_cost=sum(shares.values()), **shares)
         ranked = dict(sorted(costs.items(), key=lambda item: item[1].yearly_cost))
-        best, second, *_ = ranked
+        best, second, *_unused = ranked
         least = costs[best].yearly_cost
         margin = costs[second].yearly_cost - least
-        summary = f"The cheapest is {best}, at {money(least)} a year: {money(margin)} less than {second}."
+        summary = _(
+            "The cheapest is {best}, at {least} a year: {margin} less than {second}.",
+            best=best,
+            least=money(least),
+            margin=money(margin),
+            second=second,
+        )
         return AlternativesAnswer(best=best, alternatives=ranked, summary=summary)

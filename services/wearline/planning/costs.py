@@ -11,6 +11,7 @@ from wearline.assets import Asset
 from wearline.core import tomlfile
 from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline.planning.plan_file import Hours, LifeSpec, LongerThanZero, Money
 from wearline.planning.rules import Date, plan_edited
@@ -72,7 +73,13 @@ def kind_costs(kinds: Kinds, kind: str) -> KindCosts:
 def set_part(session: Session, asset: Asset, part: str, spec: PartSpec) -> None:
     """Replaces what the user set. What it leaves unsaid comes from the kind."""
     if (spec.life or spec.interval_days) and not (spec.last_done or asset.spec.installed):
-        raise InputError(f"last_done: say when {part} was last renewed, since {asset.id} has no installation date.")
+        raise InputError(
+            _(
+                "last_done: say when {part} was last renewed, since {asset} has no installation date.",
+                part=part,
+                asset=asset.id,
+            )
+        )
     own = spec.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     session.merge(PartRow(asset_id=asset.id, part=part, spec=own))
     plan_edited(session)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from wearline.condition import Check, Need, Step
 from wearline.core import words
+from wearline.core.texts import _
 from wearline.core.times import day_of
 from wearline.planning.tables import WorkOrder
 from wearline_models.life import LifeDistribution, WeibullLife
@@ -41,7 +42,11 @@ def deadline_of(
     if done and done.closed and not _is_newer(need, done):
         # The same work is not asked for again at once: gases and temperatures take time to fall.
         by = max(by, done.closed + timedelta(days=max(need.step.within_days, (need.confirm or Check()).within_days)))
-        why += f" Work order {done.id} was done on {words.date(done.date)}, but no reading has shown it to be cured."
+        why += " " + _(
+            "Work order {done} was done on {date}, but no reading has shown it to be cured.",
+            done=done.id,
+            date=words.date(done.date),
+        )
     day = day_of(by, zone)
     return Deadline(basis=need.basis, action=need.step.action, work=need.step.work, by=day, why=why, urgent=need.urgent)
 
@@ -58,7 +63,11 @@ def assumed_life(step: Step) -> LifeDistribution:
 
 def assumption_of(step: Step) -> str:
     chance = f"{100 * step.failure_chance:g} %"
-    return f"Assumed, not forecast: without work, a {chance} chance of failure within {step.period}."
+    return _(
+        "Assumed, not forecast: without work, a {chance} chance of failure within {period}.",
+        chance=chance,
+        period=step.period,
+    )
 
 
 def _last_done(last_orders: Mapping[str, WorkOrder]) -> WorkOrder | None:
@@ -85,5 +94,9 @@ def _check_after(done: WorkOrder, cancelled: WorkOrder | None, measured: LastMea
         action="inspect",
         work=done.confirm["work"],
         by=day_of(done.closed + timedelta(days=done.confirm["within_days"]), zone),
-        why=f"Work order {done.id} was done on {words.date(done.date)}. A new reading will show if it helped.",
+        why=_(
+            "Work order {done} was done on {date}. A new reading will show if it helped.",
+            done=done.id,
+            date=words.date(done.date),
+        ),
     )

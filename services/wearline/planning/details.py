@@ -12,6 +12,8 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.caller import all_sites
 from wearline.core.errors import InputError, NotFound
+from wearline.core.glossary import term
+from wearline.core.texts import _
 from wearline.diagnosis import Finding
 from wearline.mail import post_letter
 from wearline.planning import orders
@@ -24,7 +26,7 @@ def set_details(backend: Backend, session: Session, order: WorkOrder, details: O
     now = backend.clock()
     given = details.model_fields_set
     if order.closed and given - {"outside_number"}:
-        raise InputError(f"Work order {order.id} is closed. Add a note to it instead.")
+        raise InputError(_("Work order {order} is closed. Add a note to it instead.", order=order.id))
     if "description" in given:
         order.description = details.description
     if "priority" in given:
@@ -43,7 +45,7 @@ def order_for_finding(
 ) -> WorkOrder:
     finding = session.get(Finding, finding_id)
     if finding is None or finding.cleared:
-        raise NotFound(f"There is no open finding number {finding_id}.")
+        raise NotFound(_("There is no open finding number {finding_id}.", finding_id=finding_id))
     kind = session.get_one(AssetRow, finding.asset_id).kind
     response = usable_responses(backend.kinds, kind).to(finding.method, finding.code)
     is_critical = finding.severity == "critical"
@@ -75,7 +77,7 @@ def order_for_fault(
     if order is None:
         order = orders.insert_order(session, now, asset_id, part, step.action)
         order.work = step.work
-        order.why = f"{by.name} ordered it."
+        order.why = _("{by} ordered it.", by=by.name)
     order.by_hand = True
     order.alert_id = alert_id or order.alert_id
     order.description = order.description or description[:2000]
@@ -89,7 +91,9 @@ def _set_outside_number(session: Session, order: WorkOrder, number: str) -> None
     with all_sites():
         taken = session.scalar(select(WorkOrder.id).filter_by(outside_number=number))
     if taken not in (None, order.id):
-        raise InputError(f"outside_number: another work order has the number {number!r}. Each needs its own.")
+        raise InputError(
+            _("outside_number: another work order has the number {number!r}. Each needs its own.", number=number)
+        )
     order.outside_number = number or None
 
 
@@ -101,13 +105,20 @@ def _assign(backend: Backend, session: Session, order: WorkOrder, name: str, by:
     order.assignee_name = person.name if person else None
     if person and is_news:
         lines = [
-            f"{by.name} has given you work order {order.id}.",
+            _("{by} has given you work order {order}.", by=by.name, order=order.id),
             "",
-            f"Machine: {', '.join(filter(None, (asset.id, asset.name, asset.site)))}",
-            f"Work: {order.title}",
-            f"Date: {words.date(order.date)}" + (" (not approved yet)" if order.state == "proposed" else ""),
-            f"Priority: {order.priority}",
+            _("Machine: {filter}", filter=", ".join(filter(None, (asset.id, asset.name, asset.site)))),
+            _("Work: {title}", title=order.title),
+            _("Date: {date}", date=words.date(order.date))
+            + (" " + _("(not approved yet)") if order.state == "proposed" else ""),
+            _("Priority: {priority}", priority=term(order.priority)),
             order.description or order.why,
             f"{backend.settings.console_url}/work/{order.id}",
         ]
-        post_letter(session, person.email, f"[Your work] {asset.id}: {order.title}", "\n".join(lines), now)
+        post_letter(
+            session,
+            person.email,
+            _("[Your work] {asset}: {title}", asset=asset.id, title=order.title),
+            "\n".join(lines),
+            now,
+        )

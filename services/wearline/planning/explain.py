@@ -8,6 +8,8 @@ from datetime import date, datetime, time
 import numpy as np
 
 from wearline.core import words
+from wearline.core.glossary import term
+from wearline.core.texts import _, ngettext, plural
 from wearline_models.maintenance.bookings import Bookings, Obstacle
 from wearline_models.maintenance.costs import Choice, expected_cost
 from wearline_models.maintenance.lives import Due
@@ -31,12 +33,12 @@ class Delay:
 
 
 def calendar_day(day: date | None) -> str:
-    return words.date(datetime.combine(day, time())) if day else "a far-off date"
+    return words.date(datetime.combine(day, time())) if day else _("a far-off date")
 
 
 def percent(chance: float) -> str:
     if chance < 0.001 or chance > 0.999:
-        return "under 0.1 %" if chance < 0.5 else "100 %"
+        return _("under 0.1 %") if chance < 0.5 else "100 %"
     return f"{100 * chance:.{1 if chance < 0.1 else 0}f} %"
 
 
@@ -49,28 +51,34 @@ def delay_of(job: Job, day: float, gamma: float) -> Delay:
     safe = job.life.gamma_life(gamma)
     extra = float(np.diff(expected_cost(job, days))[0])
     if isinstance(job.life, Due):
-        outcome = "make it overdue" if day + 7 > safe else "keep within the interval"
-        return Delay(0.0, 0.0, extra, "It is overdue." if day > job.life.day else f"A week's delay would {outcome}.")
+        if day > job.life.day:
+            return Delay(0.0, 0.0, extra, _("It is overdue."))
+        if day + 7 > safe:
+            return Delay(0.0, 0.0, extra, _("A week's delay would make it overdue."))
+        return Delay(0.0, 0.0, extra, _("A week's delay would keep within the interval."))
     chance, later = (1 - job.life.survival(days)).tolist()
     if chance > 0.999:
-        return Delay(chance, later, extra, "The part is past its limit by then, and may fail on any day.")
-    risk = f"raises the chance of failure from {percent(chance)} to {percent(later)}"
+        return Delay(chance, later, extra, _("The part is past its limit by then, and may fail on any day."))
+    risk = _("raises the chance of failure from {chance} to {later}", chance=percent(chance), later=percent(later))
     if percent(chance) == percent(later):
-        risk = f"leaves the chance of failure at {percent(chance)}"
-    cost = f"{'adds' if extra >= 0 else 'saves'} {money(abs(extra))} in expected cost"
-    unsafe = " It would pass the safe date." if day <= safe < day + 7 else ""
-    return Delay(chance, later, extra, f"A week's delay {risk}, and {cost}.{unsafe}")
+        risk = _("leaves the chance of failure at {chance}", chance=percent(chance))
+    if extra >= 0:
+        cost = _("adds {extra} in expected cost", extra=money(abs(extra)))
+    else:
+        cost = _("saves {extra} in expected cost", extra=money(abs(extra)))
+    unsafe = " " + _("It would pass the safe date.") if day <= safe < day + 7 else ""
+    return Delay(chance, later, extra, _("A week's delay {risk}, and {cost}.", risk=risk, cost=cost) + unsafe)
 
 
 def obstacles_in_words(job: Job, obstacles: Iterable[Obstacle], when: When) -> str:
     def said(obstacle: Obstacle) -> str:
         return {
-            "parts": f"its parts do not arrive until {when(job.not_before)}",
-            "window": "no outage is permitted",
-            "crew": f"the crew does not have {words.number(job.hours)} hours free",
-            "skill": f"too few {obstacle.subject} hours are free",
-            "redundancy": f"its redundant partner {obstacle.subject} is out",
-            "budget": "the budget is used up",
+            "parts": _("its parts do not arrive until {not_before}", not_before=when(job.not_before)),
+            "window": _("no outage is permitted"),
+            "crew": plural("the crew does not have {hours} hours free", job.hours, hours=words.number(job.hours)),
+            "skill": _("too few {subject} hours are free", subject=term(obstacle.subject)),
+            "redundancy": _("its redundant partner {subject} is out", subject=obstacle.subject),
+            "budget": _("the budget is used up"),
         }[obstacle.rule]
 
     return "; ".join(map(said, obstacles))
@@ -79,7 +87,7 @@ def obstacles_in_words(job: Job, obstacles: Iterable[Obstacle], when: When) -> s
 def reason_for(bookings: Bookings, job: Job, choice: Choice, when: When) -> Reason:
     """`bookings` is the whole plan, with this job in it."""
     if job.fixed is not None:
-        return Reason("It is approved for this date.")
+        return Reason(_("It is approved for this date."))
     bookings.remove(job, choice.period)
     try:
         return _late(bookings, job, choice, when) if choice.lateness else Reason(_on_time(bookings, job, choice, when))
@@ -96,14 +104,14 @@ def _late(bookings: Bookings, job: Job, choice: Choice, when: When) -> Reason:
         # Without an outage or its parts, more hours or money would not have helped.
         met.update([obstacle for obstacle in obstacles if obstacle.rule in ("window", "parts")] or obstacles)
     if not met:
-        return Reason("It is late, but this is the first date that can be had.", ("window",))
-    commonest = [obstacle for obstacle, _ in met.most_common(3)]
+        return Reason(_("It is late, but this is the first date that can be had."), ("window",))
+    commonest = [obstacle for obstacle, _unused in met.most_common(3)]
     safe = job.life.gamma_life(problem.gamma)
-    lead = f"It is late by {words.duration(max(choice.day - safe, 1))}. On earlier dates"
+    lead = _("It is late by {duration}. On earlier dates", duration=words.duration(max(choice.day - safe, 1)))
     if choice.period is None:
-        lead = "It fits nowhere in the plan:"
+        lead = _("It fits nowhere in the plan:")
     elif safe == 0:
-        lead = "It is needed now, but on earlier dates"
+        lead = _("It is needed now, but on earlier dates")
     rules = tuple(dict.fromkeys(obstacle.rule for obstacle in commonest))
     return Reason(f"{lead} {obstacles_in_words(job, commonest, when)}.", rules)
 
@@ -112,29 +120,46 @@ def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When) -> str:
     problem = bookings.problem
     safe = job.life.gamma_life(problem.gamma)
     if choice.period is None:
-        return f"It can wait: it is safe beyond this plan, and its best time is about {when(choice.day)}."
+        return _("It can wait: it is safe beyond this plan, and its best time is about {day}.", day=when(choice.day))
     if safe == 0:
-        return "It is needed now: its safe date has passed."
+        return _("It is needed now: its safe date has passed.")
     permitted = problem.outages[job.outage].days
     days = [start if day is None else day for start, day in zip(problem.edges, permitted, strict=False)]
     costs = expected_cost(job, days)
     cheapest = int(np.argmin(np.where(np.array(days) <= safe, costs, np.inf)))
     if cheapest == choice.period or costs[choice.period] <= costs[cheapest]:
         if isinstance(job.life, Due):
-            return f"This is the last date before it falls due, on {when(safe)}."
+            return _("This is the last date before it falls due, on {safe}.", safe=when(safe))
         if cheapest + 1 < problem.periods and costs[cheapest + 1] < costs[cheapest]:
-            return f"This is the last date within its {problem.gamma:g} % life, which ends on {when(safe)}."
+            return _(
+                "This is the last date within its {gamma:g} % life, which ends on {safe}.",
+                gamma=problem.gamma,
+                safe=when(safe),
+            )
         if choice.period == 0:
-            return "It is cheapest to do it now: waiting adds more risk than it saves life."
-        return "This is its cheapest date: earlier throws away life, and later adds more risk than it saves."
-    alone = f"On its own it would be cheapest on {when(days[cheapest])}"
+            return _("It is cheapest to do it now: waiting adds more risk than it saves life.")
+        return _("This is its cheapest date: earlier throws away life, and later adds more risk than it saves.")
+    alone = _("On its own it would be cheapest on {cheapest}", cheapest=when(days[cheapest]))
     if obstacles := bookings.obstacles(job, cheapest):
-        return f"{alone}, but on that date {obstacles_in_words(job, obstacles, when)}."
+        return _("{alone}, but on that date {job}.", alone=alone, job=obstacles_in_words(job, obstacles, when))
     if saved := bookings.outage_cost(job, cheapest) - bookings.outage_cost(job, choice.period):
         others = sorted(bookings.outages[job.outage, choice.period])
         if saved > 0:
-            company = others[0] + (f" and {words.count(len(others) - 1, 'other job')}" if others[1:] else "")
-            return f"{alone}, but sharing an outage with {company} saves {money(saved)}."
+            if others[1:]:
+                company = ngettext(
+                    "{others} and {n:,} other job", "{others} and {n:,} other jobs", len(others) - 1, others=others[0]
+                )
+            else:
+                company = others[0]
+            return _(
+                "{alone}, but sharing an outage with {company} saves {saved}.",
+                alone=alone,
+                company=company,
+                saved=money(saved),
+            )
     if job.previous == choice.period:
-        return f"It keeps its date from the last plan: a move to {when(days[cheapest])} would save too little."
-    return f"{alone}; this date suits the plan as a whole."
+        return _(
+            "It keeps its date from the last plan: a move to {cheapest} would save too little.",
+            cheapest=when(days[cheapest]),
+        )
+    return _("{alone}; this date suits the plan as a whole.", alone=alone)

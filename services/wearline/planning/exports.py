@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from wearline.access import get_person, user_of_person
 from wearline.core.errors import NotFound
 from wearline.core.secrets import digest
+from wearline.core.texts import _
 from wearline.planning.orders import orders_query
 from wearline.planning.schemas import OrderAnswer
 from wearline.planning.tables import CalendarFeed, WorkOrder
@@ -37,7 +38,7 @@ def as_csv(orders: Iterable[OrderAnswer]) -> bytes:
 
 
 def as_xlsx(orders: Iterable[OrderAnswer]) -> bytes:
-    return as_workbook("Work orders", list(_rows(orders)))
+    return as_workbook(_("Work orders"), list(_rows(orders)))
 
 
 def _rows(orders: Iterable[OrderAnswer]) -> Iterator[list[Any]]:
@@ -69,14 +70,20 @@ def calendar_of(session: Session, secret: str, now: datetime, console_url: str) 
     feed = session.scalar(select(CalendarFeed).filter_by(digest=digest(secret)))
     # An address shows no more than its maker may see today.
     if feed is None or (feed.person_id and not user_of_person(get_person(session, feed.person_id)).sees(feed.site)):
-        raise NotFound("There is no such calendar. Its address may have been revoked; ask for a new one.")
+        raise NotFound(_("There is no such calendar. Its address may have been revoked; ask for a new one."))
     calendar = Calendar()
     for name, text in (("prodid", "-//Wearline//Plan//EN"), ("version", "2.0"), ("x-wr-calname", feed.name)):
         calendar.add(name, _printable(text))
     recent = WorkOrder.closed.is_(None) | (WorkOrder.closed > now - timedelta(days=90))
     for order, asset in session.execute(orders_query(site=feed.site).where(recent, WorkOrder.state != "cancelled")):
-        lead = {"proposed": "Proposed: ", "done": "Done: "}.get(order.state, "")
-        details = f"Work order {order.id}, {order.hours:g} h. {order.why} {order.unsafe or order.delay}"
+        lead = {"proposed": _("Proposed:") + " ", "done": _("Done:") + " "}.get(order.state, "")
+        details = _(
+            "Work order {order}, {hours:g} h. {why} {unsafe}",
+            order=order.id,
+            hours=order.hours,
+            why=order.why,
+            unsafe=order.unsafe or order.delay,
+        )
         fields = {
             "uid": f"work-order-{order.id}-{feed.digest[:12]}@wearline",
             "dtstamp": order.updated,

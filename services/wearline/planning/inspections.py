@@ -7,6 +7,7 @@ from wearline.assets import get_asset
 from wearline.condition import part_of
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.planning.orders import get_order
 from wearline.planning.tables import WorkOrder
 from wearline.readings import series_of
@@ -37,5 +38,9 @@ def take_readings(
     with backend.state.read() as session:
         order = get_order(session, number)
     if order.state not in _UNDER_WAY:
-        raise InputError(f"Work order {number} takes readings only while it is approved or in progress.")
-    enter_or_refuse(backend, order.asset_id, values, time, confirmed=confirmed, note=f"Work order {number}.", by=by)
+        raise InputError(
+            _("Work order {number} takes readings only while it is approved or in progress.", number=number)
+        )
+    enter_or_refuse(
+        backend, order.asset_id, values, time, confirmed=confirmed, note=_("Work order {number}.", number=number), by=by
+    )

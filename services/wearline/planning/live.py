@@ -15,6 +15,7 @@ from wearline.core.backend import Backend
 from wearline.core.database import upsert
 from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds
+from wearline.core.texts import _, ngettext
 from wearline.planning.deadlines import confirmation_of
 from wearline.planning.explain import When, calendar_day
 from wearline.planning.jobs import CANCELLED_FOR, Task, is_held, problem_of, tasks_of
@@ -29,11 +30,11 @@ from wearline.planning.tables import Spare, WorkOrder
 _SOLVER_SECONDS = 15
 _MOST_JOBS_TO_SOLVE = 3000  # With more, the solver needs too much memory, so the most urgent are placed first.
 _ORDERS_A_WRITE = 200  # Ingest and alerts wait while these are saved.
-_NOT_NEEDED = "The plan does not need this work. It stays because people have added to it: approve it, or cancel it."
+_NOT_NEEDED = _("The plan does not need this work. It stays because people have added to it: approve it, or cancel it.")
 _BASES = {
-    "age": "No sensor watches it, so it goes by its age. ",
-    "interval": "It is done at a fixed interval. ",
-    "inspection": "An inspection found it spent. ",
+    "age": _("No sensor watches it, so it goes by its age."),
+    "interval": _("It is done at a fixed interval."),
+    "inspection": _("An inspection found it spent."),
 }
 
 
@@ -136,14 +137,18 @@ def _why(task: Task, job: JobAnswer, rules: Rules, now: datetime) -> str:
     if part.deadline:
         return f"{part.deadline.why} {job.why}"
     if part.basis == "too_few_readings":
-        return "There are too few readings for a forecast. Take one, and enter it."
+        return _("There are too few readings for a forecast. Take one, and enter it.")
     cause = f"{part.need.why} " if part.need and part.need.confirm else ""
     if task.action == "renew":
-        return cause + _BASES.get(part.basis, "") + job.why
+        return cause + " ".join(filter(None, (_BASES.get(part.basis), job.why)))
     when = dates_from(now.date())
-    return (
-        f"{cause}The forecast is too wide to act on: safe until {when(part.life.gamma_life(rules.gamma))}, "
-        f"with even odds of lasting until {when(part.life.gamma_life(50))}. Measure it, and enter the reading."
+    return cause + (
+        _(
+            "The forecast is too wide to act on: safe until {gamma}, with even odds of lasting until {gamma_life}. "
+            "Measure it, and enter the reading.",
+            gamma=when(part.life.gamma_life(rules.gamma)),
+            gamma_life=when(part.life.gamma_life(50)),
+        )
     )
 
 
@@ -169,7 +174,7 @@ def _mistakes_in_responses(kinds: Kinds) -> list[str]:
         try:
             kind_responses(kinds, kind)
         except InputError as error:
-            notes.append(f"Findings get the default response until this is mended. {error}")
+            notes.append(_("Findings get the default response until this is mended. {error}", error=error))
     return notes
 
 
@@ -223,21 +228,27 @@ def _notes(
     planned = {task.job.name for task in tasks}
     if defaults := sum(task.part.default_costs for task in tasks):
         notes.append(
-            f"The costs of {words.count(defaults, 'job')} are defaults for the kind of machine. "
-            "Set your own on the asset's page."
+            ngettext(
+                "The costs of {n:,} job are defaults for the kind of machine. Set your own on the asset's page.",
+                "The costs of {n:,} jobs are defaults for the kind of machine. Set your own on the asset's page.",
+                defaults,
+            )
         )
     if tasks and rules.crew_hours is None:
-        notes.append("The crew's hours are not set, so the plan takes them to be unlimited.")
+        notes.append(_("The crew's hours are not set, so the plan takes them to be unlimited."))
     needed = {task.part.spec.spare for task in tasks if task.action == "renew"}
     held = [part.key for part in parts if part.key not in planned and is_held(part, rules, now)]
     for names, sentence in (
-        (sorted(needed - {"", *spares}), "No stock is recorded for {}: the plan takes what it needs to be at hand."),
-        (held, f"Cancelled, and left out for {CANCELLED_FOR.days} days unless the forecast worsens: {{}}."),
+        (
+            sorted(needed - {"", *spares}),
+            _("No stock is recorded for {names}: the plan takes what it needs to be at hand."),
+        ),
+        (held, _("Cancelled, and left out for {days} days unless the forecast worsens: {names}.")),
         (
             [part.key for part in parts if part.basis == "no_date"],
-            "Not planned: enter the date of the last renewal of {}.",
+            _("Not planned: enter the date of the last renewal of {names}."),
         ),
     ):
         if names:
-            notes.append(sentence.format(", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")))
+            notes.append(sentence.format(names=words.some_of(names, 5), days=CANCELLED_FOR.days))
     return notes

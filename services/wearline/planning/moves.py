@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import AssetRow
 from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds
+from wearline.core.texts import _
 from wearline.planning.costs import kind_costs
 from wearline.planning.explain import money, obstacles_in_words, percent
 from wearline.planning.jobs import days_until_spare, job_for, placed_job
@@ -35,7 +36,9 @@ def price_move(session: Session, kinds: Kinds, now: datetime, order: WorkOrder, 
     """A rule that the move would break is named, but is the planner's to overrule."""
     part = find_part(session, kinds, now, order.asset_id, order.part)
     if order.state not in ("proposed", "approved") or part is None:
-        raise InputError(f"Work order {order.id} cannot be priced: it has begun or ended, or its part is gone.")
+        raise InputError(
+            _("Work order {order} cannot be priced: it has begun or ended, or its part is gone.", order=order.id)
+        )
     today = part.today
     rules = rules_of(session)
     days = _Days(before=max((order.date - today).days, 0), after=max((to - today).days, 0))
@@ -52,7 +55,7 @@ def price_move(session: Session, kinds: Kinds, now: datetime, order: WorkOrder, 
     safe = date_after(today, part.safe_days(rules.gamma, today))
     problems = _broken_rules(bookings, job, rules, today, to)
     if safe and to > safe:
-        problems.append("it is past the safe date")
+        problems.append(_("it is past the safe date"))
     return MoveAnswer(
         date=to,
         extra_cost=extra,
@@ -89,20 +92,34 @@ def _broken_rules(bookings: Bookings, job: Job, rules: Rules, today: date, to: d
     ]
     problems = [obstacles_in_words(job, [obstacle], when) for obstacle in obstacles]
     if day < job.not_before:
-        problems.append(f"its parts do not arrive until {when(job.not_before)}")
+        problems.append(_("its parts do not arrive until {not_before}", not_before=when(job.not_before)))
     if not rules.permits(job.outage, to):
-        problems.append("no outage is permitted on that day")
+        problems.append(_("no outage is permitted on that day"))
     return problems
 
 
 def _summary(days: _Days, extra: float, chances: list[float] | None) -> str:
     stays = days.before == days.after
     summary = (
-        "This is its present date."
+        _("This is its present date.")
         if stays
-        else f"The move {'adds' if extra >= 0 else 'saves'} {money(abs(extra))} in expected cost."
+        else (
+            _("The move adds {extra} in expected cost.", extra=money(abs(extra)))
+            if extra >= 0
+            else _("The move saves {extra} in expected cost.", extra=money(abs(extra)))
+        )
     )
     if chances is None:
         return summary
-    against = "" if stays else f", against {percent(chances[0])} on its present date"
-    return f"{summary} The chance of failure before then is {percent(chances[1])}{against}."
+    if stays:
+        return summary + " " + _("The chance of failure before then is {chances}.", chances=percent(chances[1]))
+    before, after = map(percent, chances)
+    return (
+        summary
+        + " "
+        + _(
+            "The chance of failure before then is {after}, against {before} on its present date.",
+            after=after,
+            before=before,
+        )
+    )

@@ -6,17 +6,18 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.core import changes
+from wearline.core.texts import _
 from wearline.planning.tables import WorkOrder
 
 # In the order of an order's life, each with the words that people see.
 ORDER_STATES = {
-    "proposed": "Proposed",
-    "approved": "Approved",
-    "in_progress": "In progress",
-    "done": "Done",
-    "cancelled": "Cancelled",
+    "proposed": _("Proposed"),
+    "approved": _("Approved"),
+    "in_progress": _("In progress"),
+    "done": _("Done"),
+    "cancelled": _("Cancelled"),
 }
-FOUND = {"worn_out": "Worn out", "failed": "Failed", "still_good": "Still good"}
+FOUND = {"worn_out": _("Worn out"), "failed": _("Failed"), "still_good": _("Still good")}
 OPEN_STATES = ("proposed", "approved", "in_progress")
 
 

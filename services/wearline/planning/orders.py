@@ -13,6 +13,7 @@ from wearline.core.database import upsert
 from wearline.core.errors import InputError, NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.names import split_series
+from wearline.core.texts import _, either
 from wearline.planning.deadlines import confirmation_of
 from wearline.planning.explain import calendar_day
 from wearline.planning.order_states import OPEN_STATES, ORDER_STATES, mark_work_changed
@@ -33,7 +34,13 @@ def orders_query(state: str = "", asset: str = "", site: str = "") -> Select[Wor
     """By date. Besides the five states, "open" and "closed" can be asked for."""
     states = {"open": OPEN_STATES, "closed": ("done", "cancelled"), "": tuple(ORDER_STATES)}.get(state, (state,))
     if not set(states) <= set(ORDER_STATES):
-        raise InputError(f"There is no state {state!r}. Choose one of: open, closed, {', '.join(ORDER_STATES)}.")
+        raise InputError(
+            _(
+                "There is no state {state!r}. Choose one of: open, closed, {order_states}.",
+                state=state,
+                order_states=", ".join(ORDER_STATES),
+            )
+        )
     query = select(WorkOrder, AssetRow).join(AssetRow).where(WorkOrder.state.in_(states))
     for column, wanted in ((AssetRow.id, asset), (AssetRow.site, site)):
         if wanted:
@@ -51,14 +58,24 @@ def describe_order(order: WorkOrder, asset: AssetRow, currency: str) -> OrderAns
 def get_order(session: Session, number: int) -> WorkOrder:
     order = session.get(WorkOrder, number)
     if order is None:
-        raise NotFound(f"There is no work order {number}. A proposed one is withdrawn once it is no longer needed.")
+        raise NotFound(
+            _(
+                "There is no work order {number}. A proposed one is withdrawn once it is no longer needed.",
+                number=number,
+            )
+        )
     return order
 
 
 def order_with_outside_number(session: Session, outside_number: str) -> WorkOrder:
     order = session.scalar(select(WorkOrder).filter_by(outside_number=outside_number))
     if order is None:
-        raise NotFound(f"No work order has the outside number {outside_number!r}. Set it on the order first.")
+        raise NotFound(
+            _(
+                "No work order has the outside number {outside_number!r}. Set it on the order first.",
+                outside_number=outside_number,
+            )
+        )
     return order
 
 
@@ -71,7 +88,14 @@ def add_order(session: Session, kinds: Kinds, now: datetime, asset_id: str, part
     get_asset(session, kinds, asset_id)
     known = [known.name for known in parts_of(session, kinds, now, [asset_id])]
     if part not in known:
-        raise InputError(f"{asset_id} has no part {part!r}. Add it first. It has: {', '.join(known) or 'none'}.")
+        raise InputError(
+            _(
+                "{asset_id} has no part {part!r}. Add it first. It has: {known}.",
+                asset_id=asset_id,
+                part=part,
+                known=", ".join(known) or _("none"),
+            )
+        )
     return insert_order(session, now, asset_id, part, action)
 
 
@@ -83,7 +107,9 @@ def insert_order(session: Session, now: datetime, asset_id: str, part: str, acti
     number = session.scalar(added.returning(WorkOrder.id))
     if number is None:
         number = session.scalar(select(WorkOrder.id).filter_by(open_key=key))
-        raise InputError(f"Work order {number} is already open for this part. Move it, or cancel it first.")
+        raise InputError(
+            _("Work order {number} is already open for this part. Move it, or cancel it first.", number=number)
+        )
     return get_order(session, number)
 
 
@@ -91,9 +117,9 @@ def approve(session: Session, kinds: Kinds, now: datetime, order: WorkOrder, day
     """Fixes the date, so that later plans work around it. Approving again for another date moves the order."""
     today = time_at_machine(session, order.asset_id, now).date()
     if day and day < today - _TIME_ZONES:
-        raise InputError(f"date: {calendar_day(day)} has passed. Choose today or a later day.")
+        raise InputError(_("date: {day} has passed. Choose today or a later day.", day=calendar_day(day)))
     day = day or max(order.date, today)
-    why = order.why if day == order.date and order.why else f"{by} chose this date."
+    why = order.why if day == order.date and order.why else _("{by} chose this date.", by=by)
     values = {"date": day, "why": why, "late": None, "unsafe": None, "approved": now, "approved_by": by}
     _change(session, order, ("proposed", "approved"), "approved", now, **values)
     if part := find_part(session, kinds, now, order.asset_id, order.part):
@@ -137,7 +163,7 @@ def close(
     if order.action != "renew":
         return
     asset = get_asset(session, kinds, order.asset_id)
-    remark = f"Work order {order.id}. {note}".strip()
+    remark = _("Work order {order}. {note}", order=order.id, note=note).strip()
     for name in _renewed_series(asset, order.part, series_of(session, asset.id)):
         ends_life = asset.parameters[name].ends_life
         record_repair(session, asset, name, time, found=found if ends_life else None, note=remark, by=by)
@@ -164,8 +190,15 @@ def _change(session: Session, order: WorkOrder, was: tuple[str, ...], state: str
     changed = update(WorkOrder).where(WorkOrder.id == order.id, WorkOrder.state.in_(was))
     changed = changed.values(state=state, updated=now, revision=WorkOrder.revision + 1, **values)
     if session.scalar(changed.returning(WorkOrder.id)) is None:
-        needs = " or ".join(ORDER_STATES[name].lower() for name in was)
-        raise InputError(f"Work order {order.id} is {ORDER_STATES[order.state].lower()}. For this it must be {needs}.")
+        needs = either(ORDER_STATES[name].lower() for name in was)
+        raise InputError(
+            _(
+                "Work order {order} is {state}. For this it must be {needs}.",
+                order=order.id,
+                state=ORDER_STATES[order.state].lower(),
+                needs=needs,
+            )
+        )
     session.refresh(order)
     mark_work_changed(session, order.asset_id)
     forget_survey(session, order.asset_id)

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from wearline.access import colleagues
 from wearline.assets import AssetRow, site_names
+from wearline.core.texts import _
 from wearline.planning.exports import calendar_of, feeds_query
 from wearline.planning.inputs import Horizon, page_words
 from wearline.planning.inspections import fields_to_fill
@@ -21,7 +22,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import ALL_SITES, Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(30, "Plan", "/plan"), MenuEntry(32, "Risk", "/risk"), MenuEntry(34, "Spares", "/spares")]
+MENU = [MenuEntry(30, _("Plan"), "/plan"), MenuEntry(32, _("Risk"), "/risk"), MenuEntry(34, _("Spares"), "/spares")]
 
 Page = Annotated[int, Query(ge=1, le=10**6)]
 _PER_PAGE = 40

@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, RootModel, model_validator
 
 from wearline.core.names import Name, Tag
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline_models.life import LifeDistribution
 from wearline_models.maintenance.lives import Due
@@ -28,9 +29,9 @@ class LifeSpec(RootModel[dict[str, dict[str, float]]]):
     @model_validator(mode="after")
     def _is_one_law(self) -> Self:
         if len(self.root) != 1:
-            raise ValueError("name one law, such as { weibull = { scale = 70, shape = 4 } }")
+            raise ValueError(_("name one law, such as { weibull = { scale = 70, shape = 4 } }"))
         if not 0.001 <= self.law().mean_life() <= 1e9:
-            raise ValueError("this law's mean life is not a plausible number of days. Check its parameters")
+            raise ValueError(_("this law's mean life is not a plausible number of days. Check its parameters"))
         return self
 
     def law(self) -> LifeDistribution:
@@ -61,10 +62,10 @@ class JobSpec(Strict):
     def _has_one_basis(self) -> Self:
         if (self.life is None) == (self.interval_days is None):
             raise ValueError(
-                "give either a life, such as life = { weibull = { scale = 70, shape = 4 } }, or interval_days"
+                _("give either a life, such as life = { weibull = { scale = 70, shape = 4 } }, or interval_days")
             )
         if self.life and self.failure_cost is None:
-            raise ValueError("a job with a life needs a failure_cost")
+            raise ValueError(_("a job with a life needs a failure_cost"))
         return self
 
     def job(self, name: str) -> Job:
@@ -106,22 +107,51 @@ class PlanFile(Strict):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if len(self.jobs) * self.periods > _MOST_CHOICES:
-            raise ValueError(f"jobs × periods may be at most {_MOST_CHOICES:,}. Use longer periods, or plan each site")
+            raise ValueError(
+                _(
+                    "jobs × periods may be at most {most_choices:,}. Use longer periods, or plan each site",
+                    most_choices=_MOST_CHOICES,
+                )
+            )
         for name, hours in {"crew_hours": self.crew_hours, **self.skills}.items():
             if isinstance(hours, list) and len(hours) != self.periods:
-                raise ValueError(f"{name}: give one number, or one for each of the {self.periods} periods")
+                raise ValueError(
+                    _(
+                        "{name}: give one number, or one for each of the {periods} periods",
+                        name=name,
+                        periods=self.periods,
+                    )
+                )
         spans = [span for outage in self.outages.values() for span in outage.windows + outage.blackouts]
         for first, last in spans + self.blackouts:
             if last < first:
-                raise ValueError(f"the days [{first:g}, {last:g}] end before they begin. Put the first day first")
+                raise ValueError(
+                    _(
+                        "the days [{first:g}, {last:g}] end before they begin. Put the first day first",
+                        first=first,
+                        last=last,
+                    )
+                )
         for name, job in self.jobs.items():
             if job.outage and job.outage not in self.outages:
-                raise ValueError(f"jobs.{name}: there is no outage {job.outage!r}. Add it under [outages]")
+                raise ValueError(
+                    _(
+                        "jobs.{name}: there is no outage {outage!r}. Add it under [outages]",
+                        name=name,
+                        outage=job.outage,
+                    )
+                )
             if job.skill and job.skill not in self.skills:
-                raise ValueError(f"jobs.{name}: there is no skill {job.skill!r}. Give its hours under [skills]")
+                raise ValueError(
+                    _(
+                        "jobs.{name}: there is no skill {skill!r}. Give its hours under [skills]",
+                        name=name,
+                        skill=job.skill,
+                    )
+                )
         machines = {job.machine or name for name, job in self.jobs.items()}
         if unknown := sorted({machine for group in self.redundant for machine in group} - machines):
-            raise ValueError(f"redundant: no job has the machine {unknown[0]!r}. Check its spelling")
+            raise ValueError(_("redundant: no job has the machine {unknown!r}. Check its spelling", unknown=unknown[0]))
         return self
 
     def problem(self) -> Problem:

@@ -2,13 +2,14 @@
 
 from wearline.core import words
 from wearline.core.numbers import finite
+from wearline.core.texts import _
 from wearline.planning.explain import When, delay_of, reason_for
 from wearline.planning.schemas import DelayAnswer, JobAnswer, PeriodAnswer, PlanAnswer
 from wearline_models.maintenance.problem import SOLVER_SECONDS, Problem
 
 
 def day_number(day: float) -> str:
-    return f"day {words.number(day)}"
+    return _("day {day}", day=words.number(day))
 
 
 def solve_and_describe(problem: Problem, seconds: float = SOLVER_SECONDS, when: When = day_number) -> PlanAnswer:

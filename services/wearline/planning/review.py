@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import update
 
 from wearline.core.backend import Backend
+from wearline.core.texts import _
 from wearline.planning.explain import calendar_day, delay_of, percent
 from wearline.planning.jobs import job_for
 from wearline.planning.order_states import mark_work_changed
@@ -25,9 +26,15 @@ def facts_of(part: Part, action: str, day: float, rules: Rules) -> dict[str, Any
     delay = delay_of(part.renewal, day, rules.gamma)
     risk = delay.sentence
     if part.deadline:
-        risk = "A week's delay would keep to the deadline." if day + 7 <= safe_days else "It cannot wait a week longer."
+        if day + 7 <= safe_days:
+            risk = _("A week's delay would keep to the deadline.")
+        else:
+            risk = _("It cannot wait a week longer.")
     elif action == "inspect":
-        risk = f"With a week's delay, the chance that it fails before the inspection is {percent(delay.later_chance)}."
+        risk = _(
+            "With a week's delay, the chance that it fails before the inspection is {later_chance}.",
+            later_chance=percent(delay.later_chance),
+        )
     return {
         "hours": job.hours,
         "skill": job.skill,
@@ -54,19 +61,29 @@ def _why_unsafe(order: WorkOrder, part: Part, rules: Rules) -> str | None:
         return None
     if part.deadline and order.date >= today and order.date <= part.deadline.by:
         return None
-    lead = (
-        f"Work order {order.id} ({order.title[0].lower()}{order.title[1:]}) is approved for {calendar_day(order.date)}"
+    lead = _(
+        "Work order {order} ({title}) is approved for {date}",
+        order=order.id,
+        title=order.title[0].lower() + order.title[1:],
+        date=calendar_day(order.date),
     )
     if safe_days == 0:
-        problem = "is still not done, and" if order.date < today else "but"
-        return f"{lead}, {problem} the part's safe date has passed. Do it now."
+        if order.date < today:
+            return _("{lead}, is still not done, and the part's safe date has passed. Do it now.", lead=lead)
+        return _("{lead}, but the part's safe date has passed. Do it now.", lead=lead)
     if max(order.date, today) <= safe - (_MARGIN if order.unsafe else timedelta()):
         return None
     if order.date <= safe:
         return order.unsafe
     by_rule = part.deadline or part.basis == "interval"
-    life = "falls due on" if by_rule else f"is {rules.gamma:g} % sure to last only until"
-    return f"{lead}, but the part {life} {calendar_day(safe)}. Bring it forward."
+    if by_rule:
+        return _("{lead}, but the part falls due on {safe}. Bring it forward.", lead=lead, safe=calendar_day(safe))
+    return _(
+        "{lead}, but the part is {gamma:g} % sure to last only until {safe}. Bring it forward.",
+        lead=lead,
+        gamma=rules.gamma,
+        safe=calendar_day(safe),
+    )
 
 
 def save_reviews(backend: Backend, orders: Iterable[tuple[WorkOrder, Part]], rules: Rules) -> None:

@@ -18,6 +18,7 @@ from wearline.core.database import upsert
 from wearline.core.errors import InputError
 from wearline.core.fields import TimeZone
 from wearline.core.names import Name, Tag
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 from wearline.planning.plan_file import Gamma, Hours, Money
 from wearline.planning.tables import PlanRow
@@ -49,7 +50,7 @@ class Dates(Strict):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.last < self.first:
-            raise ValueError("the last day lies before the first")
+            raise ValueError(_("the last day lies before the first"))
         return self
 
 
@@ -85,10 +86,12 @@ class Rules(Strict):
         for what, listed in (("outages", names), ("outages", members), ("skills", skills), ("site_zones", sites)):
             if len(set(listed)) < len(listed):
                 twice = next(name for name in listed if listed.count(name) > 1)
-                raise ValueError(f"{what}: {twice!r} is listed twice. Keep one")
+                raise ValueError(_("{what}: {twice!r} is listed twice. Keep one", what=what, twice=twice))
         for dates in self.windows + self.blackouts:
             if dates.outage and dates.outage not in names:
-                raise ValueError(f"there is no shared outage {dates.outage!r}. Add it, or leave the name out")
+                raise ValueError(
+                    _("there is no shared outage {outage!r}. Add it, or leave the name out", outage=dates.outage)
+                )
         return self
 
     def week_edges(self, today: date) -> tuple[float, ...]:
@@ -197,7 +200,9 @@ def set_rules(session: Session, rules: Rules) -> None:
     named = {asset for outage in rules.outages for asset in outage.assets}
     named |= {asset for group in rules.redundant for asset in group.assets}
     if unknown := sorted(named - set(session.scalars(select(AssetRow.id)))):
-        raise InputError(f"There is no asset {unknown[0]!r}. Check the name, or add the asset first.")
+        raise InputError(
+            _("There is no asset {unknown!r}. Check the name, or add the asset first.", unknown=unknown[0])
+        )
     _keep_zones(session, rules)
     others = rules.model_dump(mode="json", exclude_unset=True, exclude={"time_zone", "site_zones"})
     change_plan_row(session, rules=others)
@@ -213,7 +218,12 @@ def _keep_zones(session: Session, rules: Rules) -> None:
     else:
         zones = before | zones
     if unknown := sorted(zones.keys() - before.keys() - set(site_names(session))):
-        raise InputError(f"site_zones: there is no site {unknown[0]!r}. Check the name, or add its machines first.")
+        raise InputError(
+            _(
+                "site_zones: there is no site {unknown!r}. Check the name, or add its machines first.",
+                unknown=unknown[0],
+            )
+        )
     if zones != before:
         set_zones(session, zones)
         for asset_id in session.scalars(select(AssetRow.id)).all():

@@ -6,7 +6,9 @@ from typing import Any
 from sqlalchemy import ForeignKey, false
 from sqlalchemy.orm import Mapped, mapped_column
 
+from wearline.core.glossary import term
 from wearline.core.tables import Base
+from wearline.core.texts import _
 
 
 class WorkOrder(Base):
@@ -64,7 +66,11 @@ class WorkOrder(Base):
 
     @property
     def title(self) -> str:
-        return self.work or f"{self.action.capitalize()} {self.part}"
+        if self.work:
+            return self.work
+        if self.action == "renew":
+            return _("Renew {part}", part=term(self.part))
+        return _("Inspect {part}", part=term(self.part))
 
 
 class OrderNote(Base):

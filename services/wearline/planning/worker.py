@@ -9,6 +9,7 @@ from wearline.condition import needs_by_asset
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.worker import Worker
 from wearline.planning import spares, surveys
 from wearline.planning.live import replan
@@ -116,7 +117,7 @@ class Planning(Worker):
             replan(backend)
             outcome = {}
         except (InputError, ModelError) as error:  # a user's own maintenance.toml, which may be mended at any time
-            summary = plan.summary | {"notes": [f"The plan is out of date. {error}"]}
+            summary = plan.summary | {"notes": [_("The plan is out of date. {error}", error=error)]}
             outcome |= {"summary": summary, "made": now, "edits_seen": plan.edits}
         finally:
             with backend.state.write() as session:

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.reliability.system_file import Block, Element, SystemModel
 from wearline_models.errors import ModelError
 from wearline_models.life import FirstFailure, LifeDistribution
@@ -41,7 +42,7 @@ def assemble(model: SystemModel, backend: "Backend | None") -> Assembled:
         from wearline.reliability.live import asset_lives
 
         if model.time_unit not in _DAYS:
-            raise InputError(f"With monitored assets, time_unit must be one of: {', '.join(_DAYS)}.")
+            raise InputError(_("With monitored assets, time_unit must be one of: {days}.", days=", ".join(_DAYS)))
         forecasts, notes = asset_lives(backend, model.assets, now, _DAYS[model.time_unit])
     parts = {name: _element(name, element, forecasts) for name, element in model.elements.items()}
     parts_under(model.top, {name: block.members for name, block in model.blocks.items()})  # refuses loops
@@ -61,21 +62,28 @@ def assemble(model: SystemModel, backend: "Backend | None") -> Assembled:
             elif block.standby:
                 units = [_under(model, member) for member in block.members]
                 if shared := [inner for unit in units for inner in unit if used[inner] > unit[inner]]:
-                    raise ModelError(f"{shared[0]} is in standby here, so it cannot also work in another place.")
+                    raise ModelError(
+                        _("{shared} is in standby here, so it cannot also work in another place.", shared=shared[0])
+                    )
                 parts[name] = _standby(block, System(name, dict(parts), dict(blocks)))
             elif block.network is not None:
                 blocks[name] = block.links
             else:
                 blocks[name] = AtLeast(len(block.series) if block.series else block.at_least or 1, tuple(block.members))
         except ModelError as error:
-            raise InputError(f"blocks.{name}: {error}") from error
+            raise InputError(_("blocks.{name}: {error}", name=name, error=error)) from error
 
     add(model.top)
     system = System(model.top, parts, blocks)
     if unused := [name for name in (*model.elements, *model.blocks) if name not in used]:
-        notes.append(f"Not part of {model.top}, and so left out: {', '.join(unused)}.")
+        notes.append(_("Not part of {top}, and so left out: {unused}.", top=model.top, unused=", ".join(unused)))
     if idle := [name for row, name in enumerate(system.names) if row not in system.diagram.elements]:
-        notes.append(f"Whether these work never decides whether the system does; check the links: {', '.join(idle)}.")
+        notes.append(
+            _(
+                "Whether these work never decides whether the system does; check the links: {idle}.",
+                idle=", ".join(idle),
+            )
+        )
     return Assembled(model, system, now, notes)
 
 
@@ -98,7 +106,7 @@ def _element(name: str, element: Element, forecasts: dict[str, LifeDistribution]
         try:
             law = make_law(str(element.life.get("law", "")), numbers)
         except ModelError as error:
-            raise InputError(f"elements.{name}.life: {error}") from error
+            raise InputError(_("elements.{name}.life: {error}", name=name, error=error)) from error
         lives.append(law.after(element.age) if element.age else law)
     elif rate := 1 / element.mean_life if element.mean_life else element.failure_rate:
         lives.append(Exponential(max(rate, 1e-30)))

@@ -9,6 +9,7 @@ from wearline.core import words
 from wearline.core.charts.document import figure_json, plotly_script
 from wearline.core.errors import InputError
 from wearline.core.templates import PACKAGE, new_environment
+from wearline.core.texts import _
 from wearline.core.times import wall_clock
 from wearline.reliability.charts.extension import extension_charts
 from wearline.reliability.extending import NAMES, ExtensionAnalysis
@@ -45,4 +46,4 @@ def write_report(path: Path, title: str, analysis: ExtensionAnalysis) -> None:
     try:
         path.write_text(page, "utf-8")
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+        raise InputError(_("Cannot write {path}: {strerror}.", path=path, strerror=error.strerror)) from error

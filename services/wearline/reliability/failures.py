@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from wearline.assets import AssetRow
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.reliability.tables import Failure, Outage
 
 
@@ -22,7 +23,7 @@ def record_failure(
 ) -> Failure:
     """Recording the same failure again adds what is new about it, and never makes a second one."""
     if session.get(AssetRow, asset_id) is None:
-        raise NotFound(f"There is no asset {asset_id!r}. Check the name, or add the asset first.")
+        raise NotFound(_("There is no asset {asset_id!r}. Check the name, or add the asset first.", asset_id=asset_id))
     identity = {"asset_id": asset_id, "time": time, "element": element or ""}
     failure = session.scalar(select(Failure).filter_by(**identity)) or Failure(**identity, note="", recorded_by=by)
     failure.note = note or failure.note
@@ -80,5 +81,5 @@ def outages_query(place: str | None = None) -> Select[Outage]:
 def remove_record(session: Session, table: type[Failure] | type[Outage], number: int) -> None:
     record = session.get(table, number)
     if record is None:
-        raise NotFound(f"There is no {table.__name__.lower()} number {number}.")
+        raise NotFound(_("There is no {name} number {number}.", name=table.__name__.lower(), number=number))
     session.delete(record)

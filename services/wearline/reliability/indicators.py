@@ -8,6 +8,7 @@ from typing import Any
 from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _, ngettext
 from wearline.reliability.life_file import amounts
 from wearline.reliability.log_files import read_failure_modes, read_interruptions, read_stops, texts
 from wearline.reliability.options import IndicatorOptions, OwnIndicatorOptions
@@ -40,7 +41,7 @@ def indicators_from_file(table: Table, options: IndicatorOptions) -> Indicators:
         return Indicators(failure_modes=_modes(read_failure_modes(table), options.hours or _YEAR_HOURS))
     if table.find("customers") is not None:
         if options.customers is None:
-            raise InputError("The supply indicators need the number of all customers served. Give it as customers.")
+            raise InputError(_("The supply indicators need the number of all customers served. Give it as customers."))
         return Indicators(supply=_supply(read_interruptions(table), options.customers, options))
     stops = read_stops(table)
     notes = []
@@ -49,13 +50,17 @@ def indicators_from_file(table: Table, options: IndicatorOptions) -> Indicators:
         running = units * options.hours - stopped_hours(stops)
         if not options.units:
             notes.append(
-                f"The log names {words.count(units, 'unit')}. If others never stopped, give the number of units."
+                ngettext(
+                    "The log names {n:,} unit. If others never stopped, give the number of units.",
+                    "The log names {n:,} units. If others never stopped, give the number of units.",
+                    units,
+                )
             )
     elif table.find("up_hours") is not None:
         running = float(amounts(table, "up_hours").sum())
     else:
         raise InputError(
-            "The running time is missing. Give the hours that each unit was observed, or a column up_hours."
+            _("The running time is missing. Give the hours that each unit was observed, or a column up_hours.")
         )
     equipment = _equipment(stops, running, options, notes)
     return Indicators(equipment=equipment, notes=notes)
@@ -63,14 +68,17 @@ def indicators_from_file(table: Table, options: IndicatorOptions) -> Indicators:
 
 def indicators_from_records(backend: Backend, options: OwnIndicatorOptions) -> Indicators:
     if options.hours or options.units:
-        raise InputError("hours and units describe a file. For the service's own records, give days.")
+        raise InputError(_("hours and units describe a file. For the service's own records, give days."))
     fleet = Fleet(backend, options)
     if not (start := fleet.now - options.days * DAY if options.days else fleet.log_start):
-        raise InputError("No failure or outage is recorded yet. Record some, or import a log.")
+        raise InputError(_("No failure or outage is recorded yet. Record some, or import a log."))
     notes = []
     if fleet.log_start and start < fleet.log_start:
         notes.append(
-            f"The log begins on {words.date(fleet.log_start + DAY)}. The time before counts as free of failures."
+            _(
+                "The log begins on {date}. The time before counts as free of failures.",
+                date=words.date(fleet.log_start + DAY),
+            )
         )
     equipment = _equipment(*fleet.stops(start, fleet.now), options, notes) if fleet.assets else None
     ids = {asset.id for asset in fleet.assets} if options.kind or options.site or options.asset else None
@@ -81,7 +89,7 @@ def indicators_from_records(backend: Backend, options: OwnIndicatorOptions) -> I
     ]
     supply = _supply(cuts, options.customers, options) if options.customers else None
     if cuts and not supply:
-        notes.append("Give the number of customers served to see SAIDI, SAIFI and MAIFI.")
+        notes.append(_("Give the number of customers served to see SAIDI, SAIFI and MAIFI."))
     return Indicators(
         start=start, end=fleet.now, assets=len(fleet.assets), equipment=equipment, supply=supply, notes=notes
     )
@@ -92,7 +100,12 @@ def _equipment(
 ) -> EquipmentIndicators:
     found = equipment_indicators(stops, running, options.confidence)
     if found.untimed_failures and found.mttr is not None:
-        notes.append(f"Failures with no time down are taken to have lasted the mean: {found.untimed_failures}.")
+        notes.append(
+            _(
+                "Failures with no time down are taken to have lasted the mean: {untimed_failures}.",
+                untimed_failures=found.untimed_failures,
+            )
+        )
     return EquipmentIndicators(**asdict(found), confidence=options.confidence)
 
 

@@ -6,6 +6,7 @@ from fastapi import Depends, Header, Path, Query, UploadFile
 
 from wearline.core.backend import Backend
 from wearline.core.names import Name
+from wearline.core.texts import _
 from wearline.reliability.assembly import assemble
 from wearline.reliability.options import SystemOptions
 from wearline.reliability.system_file import LONGEST_TEXT, SystemModel, read_system
@@ -17,7 +18,7 @@ Asked = Annotated[SystemOptions, Query()]
 
 
 def _uploaded(file: UploadFile) -> SystemModel:
-    return read_system(file.file.read(LONGEST_TEXT + 1), file.filename or "The file")
+    return read_system(file.file.read(LONGEST_TEXT + 1), file.filename or _("The file"))
 
 
 UploadedSystem = Annotated[SystemModel, Depends(_uploaded)]

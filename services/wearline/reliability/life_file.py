@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.tabular.table import Table
 from wearline_models.arrays import Floats
 from wearline_models.reliability.life_data import LifeData
@@ -24,9 +25,11 @@ def amounts(table: Table, *names: str, default: float | None = None, whole: bool
     values = table.numbers(column)
     empty = np.isnan(values)
     good = (values >= 0) & (values <= most) & ((values == np.floor(values)) | (not whole))
-    kind = "a whole number" if whole else "a number"
+    kind = _("a whole number") if whole else _("a number")
     refuse(
-        table, ~good & ~(empty & (default is not None)), f"{table.headers[column]!r} takes {kind} from 0 to {most:g}."
+        table,
+        ~good & ~(empty & (default is not None)),
+        _("{column!r} takes {kind} from 0 to {most:g}.", column=table.headers[column], kind=kind, most=most),
     )
     return np.where(empty, default or 0, values)
 
@@ -39,7 +42,7 @@ def flags(table: Table, column: int, yes: set[str], no: set[str], advice: str) -
         word = cell.casefold() if number is None else f"{number:g}"
         meaning[cell] = 1 if word in yes else 0 if word in no else -1
     values = np.array([meaning[cell] for cell in cells])
-    refuse(table, values < 0, f"{table.headers[column]!r} takes {advice}.")
+    refuse(table, values < 0, _("{column!r} takes {advice}.", column=table.headers[column], advice=advice))
     return np.asarray(values > 0)
 
 
@@ -65,7 +68,7 @@ def read_repair_histories(table: Table) -> list[History]:
     """Each row is a failure at the unit's age, or with event 0 the age at which its observation ended."""
     rows = _rows(table)
     column = table.find("unit", "asset")
-    refuse(table, rows.counts != 1, "a repairable unit's failures take one row each, so leave out the count.")
+    refuse(table, rows.counts != 1, _("a repairable unit's failures take one row each, so leave out the count."))
     by_unit = defaultdict(list)
     for row, unit in enumerate([""] * len(table.rows) if column is None else table.texts(column)):
         by_unit[unit].append(row)
@@ -76,13 +79,13 @@ def read_repair_histories(table: Table) -> list[History]:
         start = float(rows.entries[own].max())
         end = float(rows.times[ends[-1]]) if ends else None
         if len(ends) > 1 or (end is not None and failures and end < failures[-1]):
-            raise table.error(ends[-1], "a unit's observation ends once, and not before its last failure.")
+            raise table.error(ends[-1], _("a unit's observation ends once, and not before its last failure."))
         if failures and failures[0] <= start:
-            raise table.error(own[0], "this unit has a failure before its entry. Give it one entry age.")
+            raise table.error(own[0], _("this unit has a failure before its entry. Give it one entry age."))
         if end is None or end > start:
             histories.append(History(tuple(failures), start, end))
     if not histories:
-        raise InputError(f"{table.source} holds no time in service.")
+        raise InputError(_("{source} holds no time in service.", source=table.source))
     return histories
 
 
@@ -92,12 +95,12 @@ def _rows(table: Table) -> _Rows:
             table, table.need("censored", "suspended", "censor"), {"1", "yes", "true"}, {"0", "no", "false"}, "1 or 0"
         )
     elif (column := table.find("event", "failed", "status")) is not None:
-        failed = flags(table, column, _FAILED, _RUNNING, "1 for a failure, or 0 for a unit that has not failed")
+        failed = flags(table, column, _FAILED, _RUNNING, _("1 for a failure, or 0 for a unit that has not failed"))
     else:
         failed = np.ones(len(table.rows), bool)
     times = amounts(table, "time", "age", "life", "hours")
     entries = amounts(table, "entry", default=0)
-    refuse(table, (times > 0) & (times < 1e-9), "this time is too small to work with. Use a smaller unit.")
-    refuse(table, failed & (times == 0), "a failure at age 0 fits no law. Give its real age, or leave it out.")
-    refuse(table, (entries > times) | (failed & (entries == times)), "the entry age must come before the time.")
+    refuse(table, (times > 0) & (times < 1e-9), _("this time is too small to work with. Use a smaller unit."))
+    refuse(table, failed & (times == 0), _("a failure at age 0 fits no law. Give its real age, or leave it out."))
+    refuse(table, (entries > times) | (failed & (entries == times)), _("the entry age must come before the time."))
     return _Rows(times, failed, amounts(table, "count", default=1, whole=True, most=1e9), entries)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from wearline.core.texts import _
 from wearline.reliability.life_file import amounts, flags, refuse
 from wearline.tabular.table import Table
 from wearline_models.arrays import Floats
@@ -19,7 +20,7 @@ def planned(table: Table) -> list[bool]:
     column = table.find("planned")
     if column is None:
         return [False] * len(table.rows)
-    return [bool(flag) for flag in flags(table, column, {"1", "yes", "true"}, {"", "0", "no", "false"}, "yes or no")]
+    return [bool(flag) for flag in flags(table, column, {"1", "yes", "true"}, {"", "0", "no", "false"}, _("yes or no"))]
 
 
 def optional(table: Table, *names: str, most: float = 1e9) -> list[float | None]:
@@ -46,7 +47,7 @@ def read_failure_modes(table: Table) -> list[FailureMode]:
     scores = []
     for name in ("severity", "occurrence", "detection"):
         values = amounts(table, name, whole=True)
-        refuse(table, (values < 1) | (values > 10), f"{name!r} is a score from 1 to 10.")
+        refuse(table, (values < 1) | (values > 10), _("{name!r} is a score from 1 to 10.", name=name))
         scores.append(values.astype(int).tolist())
     names = texts(table, "element", "part"), table.texts(table.need("mode", "failure_mode"))
     effects = amounts(table, "effect_probability", default=1, most=1).tolist()
@@ -57,5 +58,5 @@ def _minutes(table: Table) -> Floats:
     if table.find("minutes") is not None or table.find("end") is None:
         return amounts(table, "minutes", most=1e7)
     start, end = (np.array(table.moments(table.need(*names)), float) for names in (("time", "start"), ("end",)))
-    refuse(table, ~(end >= start), "an interruption needs a start, and an end that is not before it.")
+    refuse(table, ~(end >= start), _("an interruption needs a start, and an end that is not before it."))
     return np.asarray((end - start) / 60e6)

@@ -9,9 +9,9 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import Asset, Repair, all_assets, get_asset
-from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _, ngettext
 from wearline.core.times import from_micros, to_micros
 from wearline.readings import SeriesRow
 from wearline.reliability.failures import failures_of, outages_query
@@ -73,10 +73,15 @@ class Fleet:
                     rows.append(((end.time - start) / DAY, bool(end.failed), 1, (seen - start) / DAY))
                 start = max(start, end.restart)
         if not rows:
-            raise InputError("These machines have no time in service yet.")
+            raise InputError(_("These machines have no time in service yet."))
         notes = _unknown_ages(units)
         if unexplained := sum(end.failed is None for unit in units for end in unit.ends):
-            notes.append(f"Repairs that do not say what was found count as taken out in working order: {unexplained}.")
+            notes.append(
+                _(
+                    "Repairs that do not say what was found count as taken out in working order: {unexplained}.",
+                    unexplained=unexplained,
+                )
+            )
         return LifeData.of(*zip(*rows, strict=True)), notes
 
     def histories(self, part: str | None) -> tuple[list[History], list[str]]:
@@ -91,7 +96,7 @@ class Fleet:
             if seen < self.now:
                 histories.append(History(ages, (seen - unit.born) / DAY, (self.now - unit.born) / DAY))
         if not histories:
-            raise InputError("These machines have no time in service yet.")
+            raise InputError(_("These machines have no time in service yet."))
         return histories, _unknown_ages(units)
 
     def stops(self, start: datetime, end: datetime) -> tuple[list[Stop], float]:
@@ -129,7 +134,7 @@ class Fleet:
         wears = [asset for asset in self.assets if part in self._first_readings[asset.id]]
         ends = {asset.id: self._ends(asset, part) for asset in wears or self.assets}
         if part and not wears and not self._has_failures_of(part):
-            raise InputError(f"These machines have no parameter and no recorded failure named {part!r}.")
+            raise InputError(_("These machines have no parameter and no recorded failure named {part!r}.", part=part))
         # Failures were not recorded before the log began, so time before it must not count as free of them.
         log_start = self.log_start or _day_before_first_failure(ends)
         units = []
@@ -138,7 +143,7 @@ class Fleet:
             own = ends[asset.id]
             watched = min([readings[part], *(end.time for end in own)]) if wears and part else log_start
             if watched is None:
-                raise InputError("No failure is recorded yet. Record some, import a log, or choose a wearing part.")
+                raise InputError(_("No failure is recorded yet. Record some, import a log, or choose a wearing part."))
             born = _installed(asset) or min([watched, *readings.values()])
             units.append(_Unit(born, watched, own, asset.spec.installed is not None))
         return units
@@ -175,7 +180,7 @@ def _chosen(session: Session, backend: Backend, choice: FleetChoice) -> list[Ass
         return [get_asset(session, backend.kinds, choice.asset)]
     assets = [a for a in all_assets(session, backend.kinds, choice.kind) if choice.site in (None, a.spec.site)]
     if not assets and (choice.kind or choice.site):
-        raise InputError("No asset is of that kind and on that site. Check both names.")
+        raise InputError(_("No asset is of that kind and on that site. Check both names."))
     return assets
 
 
@@ -194,7 +199,7 @@ def _installed(asset: Asset) -> datetime | None:
 
 
 def _unknown_ages(units: list[_Unit]) -> list[str]:
-    unknown = words.count(sum(not unit.age_is_known for unit in units), "machine")
+    unknown = ngettext("{n:,} machine", "{n:,} machines", sum(not unit.age_is_known for unit in units))
     if all(unit.age_is_known for unit in units):
         return []
-    return [f"For {unknown} with no date of installation, age counts from the first record."]
+    return [_("For {unknown} with no date of installation, age counts from the first record.", unknown=unknown)]

@@ -4,6 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.core.errors import NotFound
+from wearline.core.texts import _
 from wearline.reliability.extension_file import ExtensionCase
 from wearline.reliability.system_file import SystemModel, read_system
 from wearline.reliability.tables import SavedExtension, SavedSystem
@@ -12,7 +13,7 @@ from wearline.reliability.tables import SavedExtension, SavedSystem
 def saved_system(session: Session, name: str) -> SavedSystem:
     row = session.get(SavedSystem, name)
     if row is None:
-        raise NotFound(f"There is no system {name!r}. Check the name.")
+        raise NotFound(_("There is no system {name!r}. Check the name.", name=name))
     return row
 
 
@@ -27,7 +28,7 @@ def saved_systems(session: Session) -> list[SavedSystem]:
 def saved_extension(session: Session, name: str, *, to_change: bool = False) -> SavedExtension:
     row = session.get(SavedExtension, name, with_for_update=to_change or None)
     if row is None:
-        raise NotFound(f"There is no extension case {name!r}. Check the name.")
+        raise NotFound(_("There is no extension case {name!r}. Check the name.", name=name))
     return row
 
 

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from wearline.core.errors import InputError
 from wearline.core.names import Name, Tag
+from wearline.core.texts import _, plural
 from wearline.core.tomlfile import Strict, check, parse
 from wearline_models.reliability.system import IN, MOST_PARTS, OUT, Network
 
@@ -32,7 +33,7 @@ class Element(Strict):
     def _has_one_life(self) -> Self:
         given = sum(value is not None for value in (self.failure_rate, self.mean_life, self.life, self.reliability))
         if given > 1 or not (given or self.asset):
-            raise ValueError("give one of failure_rate, mean_life, life and reliability; or an asset")
+            raise ValueError(_("give one of failure_rate, mean_life, life and reliability; or an asset"))
         return self
 
 
@@ -63,15 +64,15 @@ class Block(Strict):
         }
         chosen = [kind for kind in kinds if getattr(self, kind) is not None]
         if len(chosen) != 1:
-            raise ValueError("give one of series, parallel, at_least with of, network, standby and transitions")
+            raise ValueError(_("give one of series, parallel, at_least with of, network, standby and transitions"))
         if stray := sorted(self.model_fields_set - kinds[chosen[0]] - {chosen[0]}):
-            raise ValueError(f"{stray[0]} does not go with {chosen[0]}")
+            raise ValueError(_("{stray} does not go with {chosen}", stray=stray[0], chosen=chosen[0]))
         if self.of and not 1 <= (self.at_least or 0) <= len(self.of):
-            raise ValueError(f"at_least must say how many of the {len(self.of)} must work")
+            raise ValueError(_("at_least must say how many of the {count} must work", count=len(self.of)))
         if self.transitions and not self.down:
-            raise ValueError("list under down the states in which the block has failed")
+            raise ValueError(_("list under down the states in which the block has failed"))
         if len(set(self.members)) < len(self.members):
-            raise ValueError("a member is named twice; like units each need a name of their own")
+            raise ValueError(_("a member is named twice; like units each need a name of their own"))
         if self.network is not None:
             _check_network(self.links)
         return self
@@ -96,24 +97,33 @@ class SystemModel(Strict):
     def _names_agree(self) -> Self:
         if max(len(self.elements), len(self.blocks)) > MOST_PARTS:
             raise ValueError(
-                f"a model may have {MOST_PARTS} elements and {MOST_PARTS} blocks; this one has "
-                f"{len(self.elements):,} and {len(self.blocks):,}. Write elements in series as one"
+                plural(
+                    "a model may have {n} elements and {n} blocks; this one has {count:,} and {other_count:,}. "
+                    "Write elements in series as one",
+                    MOST_PARTS,
+                    count=len(self.elements),
+                    other_count=len(self.blocks),
+                )
             )
         known = {*self.elements, *self.blocks}
         if clash := sorted({*self.elements} & {*self.blocks} | known & {IN, OUT}):
-            raise ValueError(f"the name {clash[0]!r} is taken; choose another")
+            raise ValueError(_("the name {clash!r} is taken; choose another", clash=clash[0]))
         for place, name in [
             ("top", self.top),
             *((f"blocks.{b}", m) for b, v in self.blocks.items() for m in v.members),
         ]:
             if name not in known:
-                raise ValueError(f"{place} names {name!r}, which is neither an element nor a block")
+                raise ValueError(
+                    _("{place} names {name!r}, which is neither an element nor a block", place=place, name=name)
+                )
         if sum(len(block.standby or ()) for block in self.blocks.values()) > MOST_IN_STANDBY:
-            raise ValueError(f"a model may have {MOST_IN_STANDBY} units in standby blocks")
+            raise ValueError(plural("a model may have {n} units in standby blocks", MOST_IN_STANDBY))
         if sum(len(block.transitions or ()) for block in self.blocks.values()) > 2000:
-            raise ValueError("a model may have 2,000 transitions in all")
+            raise ValueError(_("a model may have 2,000 transitions in all"))
         if twice := [asset for asset, count in Counter(self.assets).items() if count > 1]:
-            raise ValueError(f"{twice[0]} stands behind two elements. Keep one, and name it in both places")
+            raise ValueError(
+                _("{twice} stands behind two elements. Keep one, and name it in both places", twice=twice[0])
+            )
         return self
 
     @property
@@ -123,14 +133,27 @@ class SystemModel(Strict):
 
 def read_system(content: bytes, where: str) -> SystemModel:
     if len(content) > LONGEST_TEXT:
-        raise InputError(f"{where} is too large: a model may have {LONGEST_TEXT:,} bytes and {MOST_PARTS} elements.")
+        raise InputError(
+            plural(
+                "{where} is too large: a model may have {longest_text:,} bytes and {n} elements.",
+                MOST_PARTS,
+                where=where,
+                longest_text=LONGEST_TEXT,
+            )
+        )
     return check(parse(content, where), SystemModel, where)
 
 
 def _check_network(network: Network) -> None:
     if OUT not in network.distances:
-        raise ValueError(f"no chain of links leads from {IN!r} to {OUT!r}")
+        raise ValueError(_("no chain of links leads from {value!r} to {out!r}", value=IN, out=OUT))
     if OUT in network.onward[IN]:
-        raise ValueError(f"a link straight from {IN!r} to {OUT!r} can never fail; remove it")
+        raise ValueError(_("a link straight from {value!r} to {out!r} can never fail; remove it", value=IN, out=OUT))
     if lost := [name for name in network.onward if name not in network.distances]:
-        raise ValueError(f"no chain of links leads from {IN!r} to {lost[0]!r}. Links run one way, unless in two_way")
+        raise ValueError(
+            _(
+                "no chain of links leads from {value!r} to {lost!r}. Links run one way, unless in two_way",
+                value=IN,
+                lost=lost[0],
+            )
+        )

@@ -9,6 +9,7 @@ import numpy as np
 
 from wearline.core.errors import InputError
 from wearline.core.numbers import finite
+from wearline.core.texts import _
 from wearline.core.times import days_after
 from wearline.reliability.assembly import Assembled
 from wearline.reliability.options import SystemOptions
@@ -97,7 +98,7 @@ def analyse_system(assembled: Assembled, options: SystemOptions) -> SystemAnalys
         result.sections = SectionAdvice(**asdict(cut), spares=options.spares)
     if options.require:
         if options.time is None:
-            raise InputError("A required reliability holds for a mission time. Give the time too.")
+            raise InputError(_("A required reliability holds for a mission time. Give the time too."))
         result.allocation = Allocation(required=options.require, parts=_shares(system, time, options.require))
     return SystemAnalysis(result, assembled, improvement)
 
@@ -115,7 +116,7 @@ def _sets(system: System, time: float, notes: list[str]) -> dict[str, Any]:
     cuts = system.minimal_sets(cuts=True)
     if not (paths and cuts):
         notes.append(
-            "The structure is too meshed to count all its minimal paths and cuts. The other figures are exact."
+            _("The structure is too meshed to count all its minimal paths and cuts. The other figures are exact.")
         )
     whole = paths and cuts and all(total == len(listed) for total, listed in (paths, cuts))
     return {
@@ -131,7 +132,7 @@ def _availability(system: System, time: float, notes: list[str]) -> SystemAvaila
     try:
         found = system.availability()
     except ModelError as error:
-        notes.append(f"No availability is given. {error}")
+        notes.append(_("No availability is given. {error}", error=error))
         return None
     at_time = system.availability_at(np.array([time]))
     flow = found.failure_flow

@@ -9,6 +9,7 @@ from wearline.alerts.schemas import Delivered, SubscriptionAnswer, SubscriptionR
 from wearline.alerts.stored import lock_alerts
 from wearline.alerts.subscriptions import get_subscription
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.web.inputs import Number
 from wearline.web.paging import Page, Paging
 from wearline.web.roles import ALL_SITES, Admin, Engineer, Stores
@@ -23,10 +24,10 @@ def list_subscriptions(backend: Stores, paging: Paging, _: Engineer) -> Page[Sub
 
 
 @router.post("/subscriptions", status_code=201)
-def add_subscription(backend: Stores, _: Admin, request: SubscriptionRequest) -> SubscriptionAnswer:
+def add_subscription(backend: Stores, _unused: Admin, request: SubscriptionRequest) -> SubscriptionAnswer:
     """A signed webhook's `secret` is in this answer and in no later one."""
     if not request.url:
-        raise InputError("url: say where the notices are to go.")
+        raise InputError(_("url: say where the notices are to go."))
     return save_subscription(backend, None, request)
 
 
@@ -61,5 +62,5 @@ def send_test(backend: Stores, user: Admin, subscription_id: Number) -> Delivere
             trial_message(user.name, backend.settings.console_url), backend.clock(), backend.settings.mqtt
         )
     except Undelivered as error:
-        raise HTTPException(424, f"The test was not delivered. {error}") from None
+        raise HTTPException(424, _("The test was not delivered. {error}", error=error)) from None
     return Delivered(delivered=True)

@@ -14,6 +14,7 @@ from wearline.alerts.channels.errors import Undelivered
 from wearline.alerts.messages import Message
 from wearline.core.errors import InputError
 from wearline.core.fields import is_email_address
+from wearline.core.texts import _
 from wearline.mail import MailError, MailSettings, send_mail
 
 Channel = Literal["apprise", "mail", "webhook", "mqtt"]
@@ -32,13 +33,13 @@ class Destination:
         """Checks the address without using it."""
         if channel == "mail" or (channel in (None, "apprise") and is_email_address(url)):
             if not is_email_address(url):
-                raise InputError("url: write an e-mail address like name@example.com.")
+                raise InputError(_("url: write an e-mail address like name@example.com."))
             return cls("mail", url)
         scheme = _scheme_of(url)
         channel = channel or _channel_of(url, scheme)
         if channel == "webhook":
             if scheme not in ("http", "https"):
-                raise InputError("url: a webhook's address begins with https:// or http://.")
+                raise InputError(_("url: a webhook's address begins with https:// or http://."))
             return cls(channel, url, webhook.new_secret())
         (mqtt.check_address if channel == "mqtt" else chat.check_address)(url)
         return cls(channel, url)
@@ -67,11 +68,11 @@ class Destination:
         except Undelivered:
             raise
         except Exception as error:
-            raise Undelivered(f"Sending failed ({type(error).__name__}). Check the address.") from None
+            raise Undelivered(_("Sending failed ({name}). Check the address.", name=type(error).__name__)) from None
 
     def _mail(self, message: Message) -> None:
         if self.mail_server is None:
-            raise Undelivered("No mail server is set. An admin can set it on the Mail server page.")
+            raise Undelivered(_("No mail server is set. An admin can set it on the Mail server page."))
         try:
             send_mail(self.mail_server, self.url, message.title, message.body)
         except MailError as error:
@@ -85,7 +86,7 @@ def _scheme_of(url: str) -> str:
             return parts.scheme
     except ValueError:
         pass
-    raise InputError("url: this is not an address. Check its host and port.")
+    raise InputError(_("url: this is not an address. Check its host and port."))
 
 
 def _channel_of(url: str, scheme: str) -> Channel:

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from wearline.alerts.channels.errors import Undelivered
 from wearline.alerts.messages import Message, fitted_body
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 
 if TYPE_CHECKING:
     from apprise import NotifyBase
@@ -40,8 +41,10 @@ def knows(url: str) -> bool:
 def check_address(url: str) -> None:
     if not knows(url):
         raise InputError(
-            "url: Apprise cannot use this address. Examples: name@example.com, tgram://BOT_TOKEN/CHAT_ID, "
-            "json://HOST:PORT/PATH."
+            _(
+                "url: Apprise cannot use this address. Examples: name@example.com, tgram://BOT_TOKEN/CHAT_ID, "
+                "json://HOST:PORT/PATH."
+            )
         )
 
 
@@ -56,7 +59,7 @@ def notify(url: str, message: Message) -> None:
     service = _service(url)
     sender = apprise.Apprise()
     if service is None or not sender.add(service):
-        raise Undelivered("Apprise cannot use this address any more. Enter it again.")
+        raise Undelivered(_("Apprise cannot use this address any more. Enter it again."))
     title, body = text_for(service, message, is_chat=urlsplit(url).scheme not in NOT_CHATS)
     with sender.notify(body, title, _TONES[message.severity], body_format="text") as result:
         if result:
@@ -65,7 +68,7 @@ def notify(url: str, message: Message) -> None:
         status = _STATUS_IN_LOG.search(" ".join(entry.message for entry in result.logs()))
     if status:
         raise Undelivered.of_status(int(status[1]))
-    raise Undelivered("The service did not answer, or refused the message. Check the address and its login.")
+    raise Undelivered(_("The service did not answer, or refused the message. Check the address and its login."))
 
 
 def text_for(service: "NotifyBase", message: Message, *, is_chat: bool) -> tuple[str, str]:

@@ -1,5 +1,7 @@
 """Why a message did not arrive."""
 
+from wearline.core.texts import _
+
 TIMEOUT_S = 10
 # These answers are about the message itself. Any other is about the login, the address or the service.
 _BAD_MESSAGE = (400, 413, 414, 422)
@@ -14,4 +16,4 @@ class Undelivered(Exception):
 
     @classmethod
     def of_status(cls, status: int) -> "Undelivered":
-        return cls(f"The receiver answered {status}.", refused=status in _BAD_MESSAGE)
+        return cls(_("The receiver answered {status}.", status=status), refused=status in _BAD_MESSAGE)

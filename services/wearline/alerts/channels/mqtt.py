@@ -12,6 +12,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from wearline.alerts.channels.errors import TIMEOUT_S, Undelivered
 from wearline.alerts.messages import Message
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline_edge import wire
 from wearline_edge.broker import Broker
 
@@ -27,12 +28,12 @@ def check_address(url: str) -> None:
 def publish(url: str, message: Message, own_broker: str | None) -> None:
     address = url if urlsplit(url).netloc else own_broker
     if address is None:
-        raise Undelivered("The server has no broker of its own. Name one in the address.")
+        raise Undelivered(_("The server has no broker of its own. Name one in the address."))
     broker = Broker.from_url(address)
     # Only MQTT 5 says that a publish was denied. Under 3.1.1, the broker acknowledges it all the same.
     client = _connect(broker, version_5=True) or _connect(broker, version_5=False)
     if client is None:
-        raise Undelivered("The broker did not let the server in. Check the login.")
+        raise Undelivered(_("The broker did not let the server in. Check the login."))
     answers: list[ReasonCode] = []
     client.on_publish = lambda _client, _data, _number, reason, _properties: answers.append(reason)
     try:
@@ -42,9 +43,11 @@ def publish(url: str, message: Message, own_broker: str | None) -> None:
         client.disconnect()
     if not answered:
         # A broker hangs up on a message that is too large for it.
-        raise Undelivered("The broker did not take the message. Check its limit on size.", refused=answered is None)
+        raise Undelivered(_("The broker did not take the message. Check its limit on size."), refused=answered is None)
     if answers[0].is_failure:
-        raise Undelivered(f"The broker denied the message ({answers[0]}). Allow the topic in its access list.")
+        raise Undelivered(
+            _("The broker denied the message ({answers}). Allow the topic in its access list.", answers=answers[0])
+        )
 
 
 def _connect(broker: Broker, *, version_5: bool) -> Client | None:
@@ -52,7 +55,7 @@ def _connect(broker: Broker, *, version_5: bool) -> Client | None:
     try:
         client.connect(broker.host, broker.port)
     except OSError:
-        raise Undelivered("The broker cannot be reached.") from None
+        raise Undelivered(_("The broker cannot be reached.")) from None
     if _wait(client, client.is_connected, _VERSION_5_WAIT_S if version_5 else TIMEOUT_S):
         return client
     client.disconnect()
@@ -74,7 +77,10 @@ def _topic(url: str) -> str:
     topic = unquote(urlsplit(url).path.removeprefix("/"))
     if not re.fullmatch(r"[^\s#+$\x00-\x1f]{1,200}", topic) or "#" in url or topic.startswith(f"{wire.PREFIX}/"):
         raise InputError(
-            "url: write mqtt://HOST:PORT/TOPIC, or mqtt:///TOPIC for the server's own broker. The topic takes "
-            f"no space, #, + or $, and lies outside {wire.PREFIX}/."
+            _(
+                "url: write mqtt://HOST:PORT/TOPIC, or mqtt:///TOPIC for the server's own broker. The topic takes "
+                "no space, #, + or $, and lies outside {prefix}/.",
+                prefix=wire.PREFIX,
+            )
         )
     return topic

@@ -10,6 +10,7 @@ from datetime import datetime
 
 from wearline.alerts.channels.errors import TIMEOUT_S, Undelivered
 from wearline.alerts.messages import Message
+from wearline.core.texts import _
 
 _SECRET_PREFIX = "whsec_"
 _OWN_HEADERS = re.compile("webhook-.*|content-length|content-type|host|transfer-encoding", re.IGNORECASE)
@@ -26,9 +27,9 @@ def check_headers(headers: Mapping[str, str]) -> None:
     """An error never quotes a header, because it may hold a secret."""
     for number, (name, value) in enumerate(headers.items(), 1):
         if not re.fullmatch(r"[A-Za-z0-9_-]{1,100}", name) or not re.fullmatch(r"[!-~]([ -~]{0,4000})", value):
-            raise ValueError(f"write header {number} as Name: value, in Latin letters and on one line")
+            raise ValueError(_("write header {number} as Name: value, in Latin letters and on one line", number=number))
         if _OWN_HEADERS.fullmatch(name):
-            raise ValueError(f"Wearline sets {name} itself; leave it out")
+            raise ValueError(_("Wearline sets {name} itself; leave it out", name=name))
 
 
 def post(url: str, secret: str, headers: Mapping[str, str], message: Message, now: datetime) -> None:
@@ -48,11 +49,11 @@ def post(url: str, secret: str, headers: Mapping[str, str], message: Message, no
     try:
         answer = requests.post(url, body, headers=sent, timeout=TIMEOUT_S, allow_redirects=False, stream=True)
     except requests.exceptions.SSLError:
-        raise Undelivered("The receiver's certificate is not trusted.") from None
+        raise Undelivered(_("The receiver's certificate is not trusted.")) from None
     except requests.Timeout:
-        raise Undelivered(f"The receiver did not answer within {TIMEOUT_S} s.") from None
+        raise Undelivered(_("The receiver did not answer within {timeout_s} s.", timeout_s=TIMEOUT_S)) from None
     except requests.ConnectionError:
-        raise Undelivered("The receiver cannot be reached.") from None
+        raise Undelivered(_("The receiver cannot be reached.")) from None
     answer.close()
     if not 200 <= answer.status_code < 300:
         raise Undelivered.of_status(answer.status_code)

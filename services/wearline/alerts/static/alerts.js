@@ -23,6 +23,6 @@ if (subscription) {
   subscription.addEventListener("submit", () => {
     delete subscription.dataset.say;
     if (channel.value === "webhook" && url.value)
-      subscription.dataset.say = "Saved. Copy the signing secret now; it is not shown again: {secret}";
+      subscription.dataset.say = _("Saved. Copy the signing secret now; it is not shown again: {secret}");
   });
 }

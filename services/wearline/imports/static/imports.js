@@ -21,7 +21,7 @@ async function saveChoices(changed) {
   }).catch(() => null);
   if (response?.ok) return location.reload();
   const answer = await response?.json().catch(() => null);
-  error.textContent = answer?.detail ?? "The server cannot be reached. Check the connection and try again.";
+  error.textContent = answer?.detail ?? _("The server cannot be reached. Check the connection and try again.");
   error.hidden = false;
   setBusy(false);
   error.scrollIntoView();

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Form, Response, UploadFile
 
 from wearline.core.errors import NotFound
 from wearline.core.fields import Note
+from wearline.core.texts import _
 from wearline.planning import notes
 from wearline.planning.details import order_for_finding, set_details
 from wearline.planning.orders import get_order, order_with_asset
@@ -55,11 +56,11 @@ def add_note_to_order(
 
 
 @router.get("/work-orders/{number}/notes/{note_id}/photo.jpg", response_class=Response)
-def read_photo(backend: Stores, _: Viewer, number: Number, note_id: Number) -> Response:
+def read_photo(backend: Stores, _unused: Viewer, number: Number, note_id: Number) -> Response:
     with backend.state.read() as session:
         photo = notes.get_note(session, number, note_id).photo
     if photo is None:
-        raise NotFound(f"Note {note_id} has no photo.")
+        raise NotFound(_("Note {note_id} has no photo.", note_id=note_id))
     return Response(photo, media_type="image/jpeg", headers={"Cache-Control": "private, max-age=3600"})
 
 

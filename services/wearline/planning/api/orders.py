@@ -10,6 +10,7 @@ from wearline.assets import Found
 from wearline.core.errors import InputError, NotFound
 from wearline.core.fields import Line
 from wearline.core.names import Name, SeriesName, Tag
+from wearline.core.texts import _
 from wearline.core.times import CLOCK_TOLERANCE
 from wearline.core.tomlfile import Strict
 from wearline.planning import exports, inspections, orders
@@ -134,7 +135,7 @@ def close_order(backend: Stores, user: Technician, number: Number, closing: Clos
     now = backend.clock()
     time = closing.time or now
     if time > now + CLOCK_TOLERANCE:
-        raise InputError("time: an order is closed once the work is done, so its time cannot be in the future.")
+        raise InputError(_("time: an order is closed once the work is done, so its time cannot be in the future."))
     if closing.readings:
         inspections.take_readings(backend, number, closing.readings, time, confirmed=closing.confirmed, by=user.name)
     with backend.state.write() as session:
@@ -179,9 +180,9 @@ def add_calendar(backend: Stores, user: Engineer, new: NewFeed) -> NewFeedAnswer
 
 
 @router.delete("/calendars/{number}", status_code=204)
-def revoke_calendar(backend: Stores, _: Engineer, number: Number) -> None:
+def revoke_calendar(backend: Stores, _unused: Engineer, number: Number) -> None:
     with backend.state.write() as session:
         feed = session.get(CalendarFeed, number)
         if feed is None:
-            raise NotFound(f"There is no calendar number {number}.")
+            raise NotFound(_("There is no calendar number {number}.", number=number))
         session.delete(feed)

@@ -7,6 +7,7 @@ from pydantic import AfterValidator
 
 from wearline.assets import get_asset
 from wearline.core.names import name_problem
+from wearline.core.texts import _
 from wearline.planning import calculators
 from wearline.planning.costs import PartSpec, reset_part, set_part
 from wearline.planning.inputs import Horizon
@@ -39,7 +40,7 @@ router = APIRouter(tags=["Planning"])
 def _label(text: str) -> str:
     """Like a name, but a part's number may hold a slash."""
     if problem := name_problem(text.replace("/", "-")):
-        raise ValueError(f"a name {problem}")
+        raise ValueError(_("a name {problem}", problem=problem))
     return text
 
 

@@ -42,7 +42,7 @@
     else return;
     const count = chosenTags().length;
     document.getElementById("edit-many").hidden = count === 0;
-    document.getElementById("how-many").textContent = count === 1 ? "1 machine" : `${count} machines`;
+    document.getElementById("how-many").textContent = ngettext("{n} machine", "{n} machines", count);
   });
 
   // The sheet's form shows a preview after every change. Only its Apply button stores.

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query
 
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.times import CLOCK_TOLERANCE
 from wearline.reliability import failures, importing
 from wearline.reliability.options import Text
@@ -82,5 +83,5 @@ def remove_outage(backend: Stores, _: Technician, number: Number) -> None:
 
 def _past(backend: Backend, time: datetime | None) -> datetime:
     if time and time > backend.clock() + CLOCK_TOLERANCE:
-        raise InputError("time: the log holds what has happened, so this cannot be in the future.")
+        raise InputError(_("time: the log holds what has happened, so this cannot be in the future."))
     return time or backend.clock()

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, HTTPException
 
+from wearline.core.texts import _
 from wearline.reliability.assembly import assemble
 from wearline.reliability.inputs import Asked, OnlyNew, SavedName, UploadedSystem, analysed
 from wearline.reliability.saved import model_of, saved_system, saved_systems
@@ -35,14 +36,14 @@ def read_a_system(backend: Stores, _: Viewer, name: SavedName, options: Asked) -
 
 @router.put("/systems/{name}", dependencies=[ALL_SITES])
 def keep_a_system(
-    backend: Stores, _: Engineer, name: SavedName, system: SystemRequest, only_new: OnlyNew = None
+    backend: Stores, _unused: Engineer, name: SavedName, system: SystemRequest, only_new: OnlyNew = None
 ) -> KeptSystem:
     """A model that cannot be solved is refused."""
     row = SavedSystem(name=name, model=system.model)
     assemble(model_of(row), backend)
     with backend.state.write() as session:
         if only_new == "*" and session.get(SavedSystem, name) is not None:
-            raise HTTPException(412, f"There is already a system {name!r}. Choose another name.")
+            raise HTTPException(412, _("There is already a system {name!r}. Choose another name.", name=name))
         session.merge(row)
     return KeptSystem(name=name, model=system.model)
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wearline.core.charts.style import BLUE, INK, MUTED, RED, Figure, figure, text
+from wearline.core.texts import _
 from wearline.reliability.system_file import Block, SystemModel
 from wearline_models.reliability.system import IN, OUT
 
@@ -116,10 +117,10 @@ def _draw(model: SystemModel, name: str, drawn: set[str]) -> _Drawing:
     if block.standby:
         for member in members:  # a standby block fails as one, so its units take its colour
             member.boxes = [box._replace(part=box.part and name) for box in member.boxes]
-        state = {0.0: "cold", 1.0: "hot"}.get(block.dormancy, "warm")
-        name += f": {block.need} running, {state} standby"
+        state = {0.0: _("cold"), 1.0: _("hot")}.get(block.dormancy, _("warm"))
+        name += ": " + _("{need} running, {state} standby", need=block.need, state=state)
     elif block.at_least:
-        name += f": {block.at_least} of {len(members)}"
+        name += ": " + _("{at_least} of {count}", at_least=block.at_least, count=len(members))
     return _framed(_parallel(members), name)
 
 

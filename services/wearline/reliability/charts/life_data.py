@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from wearline.core.charts.style import AMBER, BAND, BLUE, GREEN, INK, MUTED, RED, VIOLET, Figure, figure, line, text
+from wearline.core.glossary import term
+from wearline.core.texts import _
 from wearline.reliability.life import LifeAnalysis, TrendAnalysis, spread
 from wearline.reliability.schemas.indicators import Indicators
 from wearline.reliability.summaries.life import TITLES
@@ -17,14 +19,15 @@ _BARS = 15
 
 
 def life_charts(analysis: LifeAnalysis | TrendAnalysis) -> list[tuple[str, Figure]]:
-    age = "Age" + (f", {unit}" if (unit := analysis.result.time_unit) else "")
+    unit = analysis.result.time_unit
+    age = _("Age, {unit}", unit=term(unit)) if unit else _("Age")
     if isinstance(analysis, TrendAnalysis):
-        return [("Failures of one unit, by its age", _trend(analysis, age))]
-    charts = [("Survival", _survival(analysis, age))]
+        return [(_("Failures of one unit, by its age"), _trend(analysis, age))]
+    charts = [(_("Survival"), _survival(analysis, age))]
     if analysis.fits:
         charts += [
-            ("Probability plot, on Weibull paper", _paper(analysis, age)),
-            ("Histogram", _histogram(analysis, age)),
+            (_("Probability plot, on Weibull paper"), _paper(analysis, age)),
+            (_("Histogram"), _histogram(analysis, age)),
         ]
     return charts
 
@@ -34,11 +37,15 @@ def indicator_charts(result: Indicators) -> list[tuple[str, Figure]]:
     places = result.supply.places if result.supply else []
     modes = [(f"{m.element} {m.mode}".strip(), m) for m in result.failure_modes.modes] if result.failure_modes else []
     charts: list[tuple[str, str, list[tuple[str, float]]]] = [
-        ("Failures by element", "Failures", [(share.element or "Not known", share.failures) for share in shares]),
-        ("Time down", "Hours", [(share.element or "Not known", share.down_hours) for share in shares]),
-        ("SAIDI by place", "Minutes", [(place.place or "All", place.saidi) for place in places]),
-        ("Priority number", "Priority number", [(name, mode.priority_number) for name, mode in modes]),
-        ("Criticality", "Criticality", [(name, m.criticality) for name, m in modes if m.criticality is not None]),
+        (
+            _("Failures by element"),
+            _("Failures"),
+            [(share.element or _("Not known"), share.failures) for share in shares],
+        ),
+        (_("Time down"), _("Hours"), [(share.element or _("Not known"), share.down_hours) for share in shares]),
+        (_("SAIDI by place"), _("Minutes"), [(place.place or _("All"), place.saidi) for place in places]),
+        (_("Priority number"), _("Priority number"), [(name, mode.priority_number) for name, mode in modes]),
+        (_("Criticality"), _("Criticality"), [(name, m.criticality) for name, m in modes if m.criticality is not None]),
     ]
     return [(title, bars(values, axis)) for title, axis, values in charts if values]
 
@@ -63,13 +70,13 @@ def _survival(analysis: LifeAnalysis, age: str) -> Figure:
         return line(name, ages, [*heights, heights[-1]], color, shape="hv", **style)
 
     traces = [
-        steps("Upper", curve.upper, BAND, width=0) | {"showlegend": False},
-        steps("Bounds", curve.lower, BAND, width=0) | {"fill": "tonexty", "fillcolor": BAND},
-        steps("Kaplan–Meier", curve.survival, INK, width=1.5),
+        steps(_("Upper"), curve.upper, BAND, width=0) | {"showlegend": False},
+        steps(_("Bounds"), curve.lower, BAND, width=0) | {"fill": "tonexty", "fillcolor": BAND},
+        steps(_("Kaplan–Meier"), curve.survival, INK, width=1.5),
     ]
     grid = np.linspace(0, 1.05 * oldest, 150)
     traces += [line(TITLES[fit.name], grid, fit.law.survival(grid)) for fit in analysis.fits[:1]]
-    return figure(traces, age, "Share still working", yaxis={"tickformat": "~%"})
+    return figure(traces, age, _("Share still working"), yaxis={"tickformat": "~%"})
 
 
 def _paper(analysis: LifeAnalysis, age: str) -> Figure:
@@ -82,7 +89,7 @@ def _paper(analysis: LifeAnalysis, age: str) -> Figure:
     grid = np.geomspace(curve.times[0] * 0.8, curve.times[-1] * 1.25, 100)
     traces = [
         {
-            "name": "Failures",
+            "name": _("Failures"),
             "x": curve.times[shown],
             "y": points,
             "mode": "markers",
@@ -95,7 +102,7 @@ def _paper(analysis: LifeAnalysis, age: str) -> Figure:
         )
     scale = {"tickvals": height(1 - _PERCENTS / 100), "ticktext": [f"{p:g} %" for p in _PERCENTS]}
     scale["range"] = np.array([points.min() - 0.6, min(points.max() + 0.6, 2.5)])
-    return figure(traces, age, "Share failed", xaxis={"type": "log", "minorloglabels": "complete"}, yaxis=scale)
+    return figure(traces, age, _("Share failed"), xaxis={"type": "log", "minorloglabels": "complete"}, yaxis=scale)
 
 
 def _histogram(analysis: LifeAnalysis, age: str) -> Figure:
@@ -105,21 +112,21 @@ def _histogram(analysis: LifeAnalysis, age: str) -> Figure:
     edges = np.linspace(0, curve.times[-1], 3 + int(min(1.5 * analysis.data.failures**0.4, 30)))
     fine = np.linspace(0, 1.05 * edges[-1], 121)
     width = edges[1]
-    seen = {"type": "bar", "name": "Observed", "x": edges[1:] - width / 2, "y": -np.diff(curve.at(edges))}
+    seen = {"type": "bar", "name": _("Observed"), "x": edges[1:] - width / 2, "y": -np.diff(curve.at(edges))}
     fitted = -np.diff(best.law.survival(fine)) * width / fine[1]
     traces = [seen | {"marker": {"color": BAND, "line": {"color": MUTED, "width": 0.5}}}]
     traces.append(line(TITLES[best.name], fine[1:] - fine[1] / 2, fitted))
-    return figure(traces, age, "Share failing in each class", bargap=0.04, yaxis={"tickformat": "~%"})
+    return figure(traces, age, _("Share failing in each class"), bargap=0.04, yaxis={"tickformat": "~%"})
 
 
 def _trend(analysis: TrendAnalysis, age: str) -> Figure:
     ages, mean = mean_failures(analysis.histories)
     first = min(history.start for history in analysis.histories)
     shown = spread(len(ages))
-    traces = [line("Observed", [first, *ages[shown]], [0, *mean[shown]], INK, shape="hv")]
+    traces = [line(_("Observed"), [first, *ages[shown]], [0, *mean[shown]], INK, shape="hv")]
     if analysis.trend:
         grid = np.linspace(first, max(h.until for h in analysis.histories), 100)
         law = analysis.trend.first_failure
         color = RED if analysis.result.trend == "worsening" else BLUE
-        traces.append(line("Power law", grid, law.log_survival(grid[:1]) - law.log_survival(grid), color))
-    return figure(traces, age, "Mean number of failures")
+        traces.append(line(_("Power law"), grid, law.log_survival(grid[:1]) - law.log_survival(grid), color))
+    return figure(traces, age, _("Mean number of failures"))

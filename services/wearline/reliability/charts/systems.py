@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from wearline.core.charts.style import AMBER, GREEN, INK, MUTED, RED, Figure, figure, level, line, text
+from wearline.core.glossary import term
+from wearline.core.texts import _
 from wearline.reliability.charts.block_diagram import block_diagram
 from wearline.reliability.charts.life_data import bars
 from wearline.reliability.summaries.systems import part_name
@@ -19,12 +21,12 @@ def system_charts(analysis: SystemAnalysis) -> list[tuple[str, Figure]]:
     criticality = {part.name: part.criticality for part in result.importance}
     shares = [(part_name(part), 100 * part.criticality) for part in result.importance[:10]]
     charts = [
-        ("Block diagram", block_diagram(analysis.assembled.model, criticality)),
-        ("Probability of no failure", _survival(analysis)),
-        ("What matters most", bars(shares, "Criticality, %")),
+        (_("Block diagram"), block_diagram(analysis.assembled.model, criticality)),
+        (_("Probability of no failure"), _survival(analysis)),
+        (_("What matters most"), bars(shares, _("Criticality, %"))),
     ]
     graphs = [(name, part.life) for name, part in system.parts.items() if isinstance(part.life, StateGraph)]
-    return charts + [(f"States of {name}", _states(graph)) for name, graph in graphs[:10]]
+    return charts + [(_("States of {name}", name=name), _states(graph)) for name, graph in graphs[:10]]
 
 
 def _survival(analysis: SystemAnalysis) -> Figure:
@@ -38,16 +40,19 @@ def _survival(analysis: SystemAnalysis) -> Figure:
     )
     times = np.linspace(0, end, 160)
     gamma = next(iter(result.gamma_life))
-    traces = [line("As it is", times, system.survival(times), width=2.5)]
+    traces = [line(_("As it is"), times, system.survival(times), width=2.5)]
     if improvement:
         for name, changed, color in (
-            ("Better elements", improvement.better, GREEN),
-            ("More elements", improvement.more, AMBER),
+            (_("Better elements"), improvement.better, GREEN),
+            (_("More elements"), improvement.more, AMBER),
         ):
             traces += [line(name, times, changed.survival(times), color)] if changed else []
     if result.availability and (available := system.availability_at(times)) is not None:
-        traces.append(line("Availability, with repair", times, available, MUTED, dash="dot"))
-    axis = f"Time{' from now' if result.as_of else ''}, {result.time_unit}"
+        traces.append(line(_("Availability, with repair"), times, available, MUTED, dash="dot"))
+    if result.as_of:
+        axis = _("Time from now, {time_unit}", time_unit=term(result.time_unit))
+    else:
+        axis = _("Time, {time_unit}", time_unit=term(result.time_unit))
     return figure(
         traces, axis, "P(t)", yaxis={"range": [0, 1.03]}, shapes=[level(float(gamma) / 100, f"{gamma} %", MUTED)]
     )

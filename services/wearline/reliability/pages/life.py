@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 
 from wearline.assets import asset_ids
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.reliability.charts.life_data import indicator_charts, life_charts
 from wearline.reliability.choices import kinds_and_sites, recorded_parts
 from wearline.reliability.failures import failures_query, outages_query
@@ -28,7 +29,7 @@ from wearline.web.roles import Stores, Viewer
 from wearline_models.errors import ModelError
 
 router = APIRouter(prefix="/reliability")
-MENU = [MenuEntry(50, "Reliability", "/reliability")]
+MENU = [MenuEntry(50, _("Reliability"), "/reliability")]
 
 _PER_PAGE = 25
 

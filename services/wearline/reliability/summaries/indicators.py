@@ -1,6 +1,7 @@
 """Indicators in words."""
 
-from wearline.core.words import count, date, number, quantity
+from wearline.core.texts import _, ngettext, plural
+from wearline.core.words import date, number, quantity
 from wearline.reliability.schemas.indicators import (
     EquipmentIndicators,
     FailureModes,
@@ -18,7 +19,19 @@ def summarise_indicators(result: Indicators) -> Summary:
     parts = [_equipment(result.equipment)] if result.equipment else []
     parts += [_supply(result.supply)] if result.supply else []
     parts += [_modes(result.failure_modes)] if result.failure_modes else []
-    period = [] if result.assets is None else [f"{count(result.assets, 'machine')} since {date(result.start)}."]
+    period = (
+        []
+        if result.assets is None
+        else [
+            ngettext(
+                "{n:,} machine since {date}.",
+                "{n:,} machines since {start}.",
+                result.assets,
+                date=date(result.start),
+                start=date(result.start),
+            )
+        ]
+    )
     return Summary(
         " ".join(period + [part.verdict for part in parts]),
         [figure for part in parts for figure in part.figures],
@@ -28,20 +41,24 @@ def summarise_indicators(result: Indicators) -> Summary:
 
 
 def _equipment(found: EquipmentIndicators) -> Summary:
-    verdict = (
-        f"{count(found.failures, 'failure')} in {number(found.running_hours)} running hours. "
-        f"With {percent(found.confidence)} confidence the MTBF is {span(found.mtbf_bounds)} h."
+    verdict = ngettext(
+        "{n:,} failure in {running_hours} running hours. With {confidence} confidence the MTBF is {mtbf_bounds} h.",
+        "{n:,} failures in {running_hours} running hours. With {confidence} confidence the MTBF is {mtbf_bounds} h.",
+        found.failures,
+        running_hours=number(found.running_hours),
+        confidence=percent(found.confidence),
+        mtbf_bounds=span(found.mtbf_bounds),
     )
     figures = [
         ("MTBF", quantity(found.mtbf, "h")),
         ("MTTR", quantity(found.mttr, "h")),
-        ("Availability", percent(found.availability, 5)),
-        ("Technical utilisation", percent(found.technical_utilisation, 5)),
-        ("Failures in 1,000 h", number(1000 * found.failure_flow)),
+        (_("Availability"), percent(found.availability, 5)),
+        (_("Technical utilisation"), percent(found.technical_utilisation, 5)),
+        (_("Failures in 1,000 h"), number(1000 * found.failure_flow)),
     ]
     rows = [
         [
-            s.element or "Not known",
+            s.element or _("Not known"),
             s.failures,
             percent(s.share),
             number(s.down_hours),
@@ -50,23 +67,30 @@ def _equipment(found: EquipmentIndicators) -> Summary:
         for s in found.shares[:_LONGEST]
     ]
     return Summary(
-        verdict, figures, [Sheet("What fails", ["Element", "Failures", "Share", "Hours down", "MTBF, h"], rows)]
+        verdict,
+        figures,
+        [Sheet(_("What fails"), [_("Element"), _("Failures"), _("Share"), _("Hours down"), "MTBF, h"], rows)],
     )
 
 
 def _supply(found: SupplyIndicators) -> Summary:
-    verdict = (
-        f"{count(found.interruptions, 'interruption')} longer than {found.threshold_minutes:g} minutes and "
-        f"{found.momentary:,} shorter, among {count(found.customers, 'customer')}."
+    verdict = plural(
+        "{interruptions} longer than {n:g} minutes and {momentary:,} shorter, among {customers}.",
+        found.threshold_minutes,
+        interruptions=ngettext("{n:,} interruption", "{n:,} interruptions", found.interruptions),
+        momentary=found.momentary,
+        customers=ngettext("{n:,} customer", "{n:,} customers", found.customers),
     )
-    names = {"saidi": "SAIDI, min", "saifi": "SAIFI", "caidi": "CAIDI, min", "maifi": "MAIFI"}
-    names["energy_not_supplied_kwh"] = "Not supplied, kWh"
-    groups: list[tuple[str, SupplyFigures]] = [("All", found), ("Unplanned", found.unplanned)]
+    names = {"saidi": _("SAIDI, min"), "saifi": "SAIFI", "caidi": _("CAIDI, min"), "maifi": "MAIFI"}
+    names["energy_not_supplied_kwh"] = _("Not supplied, kWh")
+    groups: list[tuple[str, SupplyFigures]] = [(_("All"), found), (_("Unplanned"), found.unplanned)]
     groups += [(place.place, place) for place in found.places[:_LONGEST] if place.place]
     rows = [[title, *(number(getattr(group, key)) for key in names)] for title, group in groups]
-    notes = ["Energy not supplied needs a customer's mean demand."] if found.energy_not_supplied_kwh is None else []
+    notes = [_("Energy not supplied needs a customer's mean demand.")] if found.energy_not_supplied_kwh is None else []
     figures = [(title, number(getattr(found, key))) for key, title in names.items()]
-    return Summary(verdict, figures, [Sheet("Supply, over the whole period", ["Where", *names.values()], rows)], notes)
+    return Summary(
+        verdict, figures, [Sheet(_("Supply, over the whole period"), [_("Where"), *names.values()], rows)], notes
+    )
 
 
 def _modes(found: FailureModes) -> Summary:
@@ -74,9 +98,11 @@ def _modes(found: FailureModes) -> Summary:
         return ": ".join(filter(None, (mode.element, mode.mode)))
 
     modes = found.modes
-    verdict = f"Highest priority number: {named(modes[0])}."
+    verdict = _("Highest priority number: {modes}.", modes=named(modes[0]))
     if first := next((mode for mode in modes if mode.criticality_rank == 1), None):
-        verdict += f" Highest criticality over {number(found.hours)} h: {named(first)}."
+        verdict += " " + _(
+            "Highest criticality over {hours} h: {first}.", hours=number(found.hours), first=named(first)
+        )
     rows = [
         [
             named(m),
@@ -89,7 +115,17 @@ def _modes(found: FailureModes) -> Summary:
         ]
         for m in modes[:_LONGEST]
     ]
-    headers = ["Failure mode", "Severity", "Occurrence", "Detection", "Priority number", "Criticality", "Its rank"]
+    headers = [
+        _("Failure mode"),
+        _("Severity"),
+        _("Occurrence"),
+        _("Detection"),
+        _("Priority number"),
+        _("Criticality"),
+        _("Its rank"),
+    ]
     severe = [named(mode) for mode in modes[3:] if mode.severity >= 9][:10]
-    notes = [f"Severe, although their priority number is lower: {'; '.join(severe)}."] if severe else []
-    return Summary(verdict, [], [Sheet("Failure modes", headers, rows)], notes)
+    notes = (
+        [_("Severe, although their priority number is lower: {severe}.", severe="; ".join(severe))] if severe else []
+    )
+    return Summary(verdict, [], [Sheet(_("Failure modes"), headers, rows)], notes)

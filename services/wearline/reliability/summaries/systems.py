@@ -1,5 +1,7 @@
 """A system's analysis in words."""
 
+from wearline.core.glossary import term
+from wearline.core.texts import _, plural
 from wearline.core.words import date, number, quantity
 from wearline.reliability.schemas.systems import (
     Allocation,
@@ -21,22 +23,24 @@ _ROWS = 20  # of a long table; the JSON has more
 def summarise_system(result: SystemResult) -> Summary:
     at = quantity(result.time, result.time_unit)
     figures = [(f"{gamma} % {_life_name(result)}", _life(result, life)) for gamma, life in result.gamma_life.items()]
-    figures.append((f"Mean {_life_name(result)}", _life(result, result.mean_life)))
-    figures.append((f"No failure in {at}", probability(result.reliability)))
+    figures.append((_("Mean {result}", result=_life_name(result)), _life(result, result.mean_life)))
+    figures.append((_("No failure in {at}", at=at), probability(result.reliability)))
     if result.availability:
-        figures.append(("Availability", probability(result.availability.long_run)))
+        figures.append((_("Availability"), probability(result.availability.long_run)))
     advice = _advice(result, at)
-    verdict = " ".join([part.verdict for part in advice] or _findings(result)) or f"No failure is expected in {at}."
+    verdict = " ".join([part.verdict for part in advice] or _findings(result)) or _(
+        "No failure is expected in {at}.", at=at
+    )
     sheets = [sheet for part in advice for sheet in part.sheets] + _sheets(result, at)
     return Summary(verdict, figures, sheets, result.notes)
 
 
 def _life_name(result: SystemResult) -> str:
-    return "residual life" if result.as_of else "life"
+    return _("residual life") if result.as_of else _("life")
 
 
 def _life(result: SystemResult, value: float | None) -> str:
-    return "Not reached" if value is None else quantity(value, result.time_unit)
+    return _("Not reached") if value is None else quantity(value, result.time_unit)
 
 
 def _advice(result: SystemResult, at: str) -> list[Summary]:
@@ -53,13 +57,18 @@ def _findings(result: SystemResult) -> list[str]:
     leader = result.importance[0]
     sentences = []
     if result.gamma_date and (until := result.gamma_date[gamma]):
-        sure = f"With {gamma} % probability it runs until {date(until)}."
-        sentences.append(sure if result.gamma_life[gamma] else f"Its {gamma} % life has run out.")
+        sure = _("With {gamma} % probability it runs until {date}.", gamma=gamma, date=date(until))
+        sentences.append(sure if result.gamma_life[gamma] else _("Its {gamma} % life has run out.", gamma=gamma))
     if isinstance(leader, LeadingPart) and (leader.criticality > 0 or result.reliability == 0):
         life = leader.gamma_life_if_perfect
-        name = f"the {gamma} % {_life_name(result)}"
-        outcome = f"there would be no end to {name}" if life is None else f"{name} would be {_life(result, life)}"
-        sentences.append(f"{part_name(leader)} matters most: if it could not fail, {outcome}.")
+        name = _("the {gamma} % {result}", gamma=gamma, result=_life_name(result))
+        if life is None:
+            outcome = _("there would be no end to {name}", name=name)
+        else:
+            outcome = _("{name} would be {result}", name=name, result=_life(result, life))
+        sentences.append(
+            _("{leader} matters most: if it could not fail, {outcome}.", leader=part_name(leader), outcome=outcome)
+        )
     return sentences
 
 
@@ -68,24 +77,26 @@ def _sheets(result: SystemResult, at: str) -> list[Sheet]:
         [part_name(p), probability(p.reliability), number(p.birnbaum), percent(p.criticality), number(p.gain)]
         for p in result.importance[:_ROWS]
     ]
-    headers = ["Part", "Its reliability", "Birnbaum", "Criticality", "Gain if perfect"]
-    sheets = [Sheet(f"What matters most, at {at}", headers, rows)]
+    headers = [_("Part"), _("Its reliability"), _("Birnbaum"), _("Criticality"), _("Gain if perfect")]
+    sheets = [Sheet(_("What matters most, at {at}", at=at), headers, rows)]
     if found := result.availability:
         rows = [
-            ["In the long run", probability(found.long_run)],
-            [f"At {at}", probability(found.at_time)],
+            [_("In the long run"), probability(found.long_run)],
+            [_("At {at}", at=at), probability(found.at_time)],
             ["MTBF", quantity(found.mtbf, result.time_unit)],
-            ["Mean time down", quantity(found.mean_down_time, result.time_unit)],
+            [_("Mean time down"), quantity(found.mean_down_time, result.time_unit)],
         ]
-        sheets.append(Sheet("Availability, with repair", ["Figure", "Value"], rows))
+        sheets.append(Sheet(_("Availability, with repair"), [_("Figure"), _("Value")], rows))
     for name, states in (result.states or {}).items():
         rows = [[state, probability(share)] for state, share in states.items()]
-        sheets.append(Sheet(f"States of {name}", ["State", "Share of the time, in the long run"], rows, True))
+        sheets.append(
+            Sheet(_("States of {name}", name=name), [_("State"), _("Share of the time, in the long run")], rows, True)
+        )
     sheets += [_sets("cuts", result.minimal_cuts)] if result.minimal_cuts else []
     sheets += [_sets("paths", result.minimal_paths)] if result.minimal_paths else []
     if result.bounds:
         rows = [list(map(probability, result.bounds))]
-        sheets.append(Sheet(f"Bounds at {at}", ["From the cuts", "From the paths"], rows, True))
+        sheets.append(Sheet(_("Bounds at {at}", at=at), [_("From the cuts"), _("From the paths")], rows, True))
     return sheets
 
 
@@ -97,54 +108,91 @@ def _sets(kind: str, found: MinimalSets) -> Sheet:
     shown = found.smallest[: 10 if kind == "cuts" else 5]
     total = found.total
     amount = f"{total:,}" if total < 1e12 else f"{float(total):.3g}"
-    title = f"Minimal {kind}: {amount}" + (f", the {len(shown)} smallest" if len(shown) < total else "")
-    meaning = "The system fails if these do" if kind == "cuts" else "The system works if these do"
-    return Sheet(title, ["Size", meaning], [[len(names), ", ".join(names)] for names in shown], True)
+    title = (
+        _("Minimal cuts: {amount}", amount=amount) if kind == "cuts" else _("Minimal paths: {amount}", amount=amount)
+    )
+    if len(shown) < total:
+        title += ", " + plural("the {n} smallest", len(shown))
+    meaning = _("The system fails if these do") if kind == "cuts" else _("The system works if these do")
+    return Sheet(title, [_("Size"), meaning], [[len(names), ", ".join(names)] for names in shown], True)
 
 
 def _improvement(found: ImprovementAdvice, unit: str) -> Summary:
     def design(step: DesignStep) -> str:
         if step.like is None:
-            return f"{step.of} × {step.block} in parallel"
-        return f"{step.block} as {step.need} of {step.of} (adding ones like {step.like})"
+            return _("{of} × {block} in parallel", of=step.of, block=step.block)
+        return _(
+            "{block} as {need} of {of} (adding ones like {like})",
+            block=step.block,
+            need=step.need,
+            of=step.of,
+            like=step.like,
+        )
 
     weakest = found.weakest
     better = found.better_elements
     more = found.more_elements
-    goal = f"To take the {found.gamma:g} % life from {number(found.life)} to {quantity(found.new_life, unit)}"
-    why = "the weakest blocks, as one is not enough" if len(weakest) > 1 else "the weakest block"
-    sentences = [f"{goal}, improve {', '.join(weakest)}: {why}."]
+    goal = _(
+        "To take the {gamma:g} % life from {life} to {new_life}",
+        gamma=found.gamma,
+        life=number(found.life),
+        new_life=quantity(found.new_life, unit),
+    )
+    why = _("the weakest blocks, as one is not enough") if len(weakest) > 1 else _("the weakest block")
+    sentences = [_("{goal}, improve {weakest}: {why}.", goal=goal, weakest=", ".join(weakest), why=why)]
     if better:
         rates = set(better.failure_rates.values())
-        to = f", to {number(rates.pop(), 6)} per {unit}" if len(rates) == 1 else ""
-        sentences.append(f"Better elements: multiply the failure rates by {better.rate_factor:.4g}{to}.")
+        to = ", " + _("to {rate} per {unit}", rate=number(rates.pop(), 6), unit=term(unit)) if len(rates) == 1 else ""
+        sentences.append(
+            _(
+                "Better elements: multiply the failure rates by {rate_factor:.4g}{to}.",
+                rate_factor=better.rate_factor,
+                to=to,
+            )
+        )
     else:
-        sentences.append("Longer-lived elements cannot do it.")
+        sentences.append(_("Longer-lived elements cannot do it."))
     last = {step.block: design(step) for step in more.steps}
     sentences.append(
-        f"More elements: {' and '.join(last.values())}." if more.enough else "More of the same elements cannot do it."
+        _("More elements: {values}.", values=_(" and ").join(last.values()))
+        if more.enough
+        else _("More of the same elements cannot do it.")
     )
     blocks = [[name, probability(value)] for name, value in found.blocks.items()][:_ROWS]
     steps = [[design(step), probability(step.reliability)] for step in more.steps]
     sheets = [
-        Sheet("Blocks at the new life, weakest first", ["Block", "Reliability"], blocks),
-        Sheet("More elements", ["Design", "The system's reliability at the new life"], steps),
+        Sheet(_("Blocks at the new life, weakest first"), [_("Block"), _("Reliability")], blocks),
+        Sheet(_("More elements"), [_("Design"), _("The system's reliability at the new life")], steps),
     ]
     return Summary(" ".join(sentences), sheets=sheets)
 
 
 def _redundancy(found: RedundancyAdvice, at: str) -> Summary:
-    verdict = f"Spares that cost {number(found.cost)} give a reliability of {probability(found.reliability)} over {at}."
+    verdict = _(
+        "Spares that cost {cost} give a reliability of {reliability} over {at}.",
+        cost=number(found.cost),
+        reliability=probability(found.reliability),
+        at=at,
+    )
     if not found.optimal:
-        verdict += " They were chosen one by one, as there are too many designs to try: a better one may exist."
-    return Summary(verdict, sheets=[Sheet("Spares to add", ["Beside", "How many"], list(found.spares.items()))])
+        verdict += " " + _("They were chosen one by one, as there are too many designs to try: a better one may exist.")
+    return Summary(
+        verdict, sheets=[Sheet(_("Spares to add"), [_("Beside"), _("How many")], list(found.spares.items()))]
+    )
 
 
 def _sections(found: SectionAdvice, at: str) -> Summary:
     return Summary(
-        f"Cut the system into {found.best} equal sections (k·Q/q = {number(found.by_rule)}), each with "
-        f"{found.spares} spare. It then fails within {at} with probability {number(found.failure_probability)}, "
-        f"against {number(found.in_one_piece)} if spared as a whole."
+        _(
+            "Cut the system into {best} equal sections (k·Q/q = {by_rule}), each with {spares} spare. It then fails "
+            "within {at} with probability {failure_probability}, against {in_one_piece} if spared as a whole.",
+            best=found.best,
+            by_rule=number(found.by_rule),
+            spares=found.spares,
+            at=at,
+            failure_probability=number(found.failure_probability),
+            in_one_piece=number(found.in_one_piece),
+        )
     )
 
 
@@ -153,6 +201,6 @@ def _allocation(found: Allocation, unit: str, at: str) -> Summary:
         return f"{probability(value.reliability)} ({number(value.failure_rate)})"
 
     rows = [[part.name, level(part.now), level(part.equal), level(part.proportional)] for part in found.parts]
-    title = f"Reliability asked of each part (and its failure rate per {unit})"
-    verdict = f"A reliability of {found.required:g} over {at} is shared out below."
-    return Summary(verdict, sheets=[Sheet(title, ["Part", "Now", "Equally", "In proportion"], rows)])
+    title = _("Reliability asked of each part (and its failure rate per {unit})", unit=unit)
+    verdict = _("A reliability of {required:g} over {at} is shared out below.", required=found.required, at=at)
+    return Summary(verdict, sheets=[Sheet(title, [_("Part"), _("Now"), _("Equally"), _("In proportion")], rows)])

@@ -34,14 +34,14 @@
     span.from = chosen.at(-1).dataset.time;
     span.to = chosen[0].dataset.time;
     for (const input of all("[data-end]")) input.value = asLocal(span[input.dataset.end]);
-    show(chosen.length === 1 ? "1 reading" : `${chosen.length} readings`);
+    show(ngettext("{n} reading", "{n} readings", chosen.length));
   }
 
   document.addEventListener("change", ({ target }) => {
     if (target.matches("input[data-time]")) choose(target);
     if (target.matches("[data-end]") && target.value) {
       span[target.dataset.end] = momentOf(target.value);
-      show("all readings between these times");
+      show(_("all readings between these times"));
     }
   });
 

@@ -21,7 +21,6 @@
     return made;
   };
   const button = (text, onclick) => element("button", { type: "button", className: "quiet", onclick }, text);
-  const counted = (count) => (count === 1 ? "1 reading" : `${count} readings`);
 
   // Storage. Each reading has an entry of its own, so that two open pages cannot overwrite each other's.
 
@@ -77,12 +76,12 @@
     check() {
       this.verdict.replaceChildren();
       if (this.text === "") return true;
-      if (Number.isNaN(this.value)) return this.say("error", "This is not a number.");
+      if (Number.isNaN(this.value)) return this.say("error", _("This is not a number."));
       const question = this.confirmed === this.value ? undefined : this.questionAbout(this.value);
       if (question) return this.ask(question);
       const isPast = (level) => level !== null && (this.falls ? this.value <= level : this.value >= level);
-      if (isPast(this.limit)) this.say("error", "This is at or past the limit.");
-      else if (isPast(this.warning)) this.say("ask", "This is at or past the warning level.");
+      if (isPast(this.limit)) this.say("error", _("This is at or past the limit."));
+      else if (isPast(this.warning)) this.say("ask", _("This is at or past the warning level."));
       return true;
     }
 
@@ -96,9 +95,10 @@
       // A slip of the decimal mark is offered only if it would bring the value close to the last one.
       const slips = [0.1, 10, 0.01, 100, 0.001, 1000].map((factor) => Number((this.value * factor).toPrecision(12)));
       const meant = slips.find((value) => Math.abs(value / this.last_value - 1) < CLOSE && !this.questionAbout(value));
-      const buttons = [button(`Yes, ${this.value} is right`, answer(this.value))];
-      if (meant !== undefined) buttons.push(button(`No, it is ${meant}`, answer(meant)));
-      return this.say("ask", `Is ${this.value} ${this.unit} right? ${question}`, element("div", { className: "actions" }, ...buttons));
+      const buttons = [button(_("Yes, {value} is right", { value: this.value }), answer(this.value))];
+      if (meant !== undefined) buttons.push(button(_("No, it is {value}", { value: meant }), answer(meant)));
+      const doubt = _("Is {value} {unit} right?", { value: this.value, unit: this.unit });
+      return this.say("ask", `${doubt} ${question}`, element("div", { className: "actions" }, ...buttons));
     }
 
     say(kind, ...content) {
@@ -126,7 +126,7 @@
   function save(form) {
     const filled = checkedFields(form);
     if (!filled) return;
-    if (!filled.length) return tell(form, "error", "Type a value first.");
+    if (!filled.length) return tell(form, "error", _("Type a value first."));
     const dated = form.querySelector("[data-time]")?.value;
     const note = form.querySelector("[data-note]").value;
     const saved = readings();
@@ -141,7 +141,7 @@
       localStorage.removeItem(field.draftName);
       if (dated) field.input.value = "";
     }
-    tell(form, "done", `Saved ${counted(filled.length)}.`);
+    tell(form, "done", ngettext("Saved {n} reading.", "Saved {n} readings.", filled.length));
     goOnFrom(form.closest("details"));
     send();
   }
@@ -177,7 +177,7 @@
       body: JSON.stringify({ readings: sent, clock }),
       signal: AbortSignal.timeout(PATIENCE_MS),
     });
-    if ([401, 403].includes(response.status)) throw new Error("Load this page again and sign in as a technician to send them.");
+    if ([401, 403].includes(response.status)) throw new Error(_("Load this page again and sign in as a technician to send them."));
     const answer = await response.json();
     if (response.status === 422 && batch.length === 1) return [{ status: "rejected", message: answer.detail }];
     if (response.status === 422) return (await Promise.all(batch.map((reading) => post([reading])))).flat();
@@ -201,7 +201,7 @@
       }
       trouble = "";
     } catch (error) {
-      trouble = error.name === "Error" ? error.message : "They are sent when the server can be reached.";
+      trouble = error.name === "Error" ? error.message : _("They are sent when the server can be reached.");
     } finally {
       isSending = false;
       show();
@@ -219,16 +219,17 @@
     const waiting = saved.filter((reading) => reading.status === "waiting");
     const refused = saved.filter((reading) => reading.status === "rejected");
     const messages = refused.map(refusal);
-    if (waiting.length) messages.push(element("p", { className: "message ask" }, `${counted(waiting.length)} kept on this phone. ${trouble || "Sending…"}`));
-    else if (saved.length && !refused.length) messages.push(element("p", { className: "message done" }, "All saved readings are on the server."));
+    const kept = ngettext("{n} reading kept on this phone.", "{n} readings kept on this phone.", waiting.length);
+    if (waiting.length) messages.push(element("p", { className: "message ask" }, `${kept} ${trouble || _("Sending…")}`));
+    else if (saved.length && !refused.length) messages.push(element("p", { className: "message done" }, _("All saved readings are on the server.")));
     document.getElementById("outbox").replaceChildren(...messages);
     for (const form of stopForms) showState(form, saved);
   }
 
   function refusal(reading) {
-    const retry = button("Try again", () => (keep({ ...reading, status: "waiting" }), send()));
-    const discard = button("Discard", () => (localStorage.removeItem(PREFIX + reading.key), show()));
-    const text = `Not stored: ${reading.asset}, ${reading.label}, ${reading.value}. ${reading.message}`;
+    const retry = button(_("Try again"), () => (keep({ ...reading, status: "waiting" }), send()));
+    const discard = button(_("Discard"), () => (localStorage.removeItem(PREFIX + reading.key), show()));
+    const text = _("Not stored: {asset}, {label}, {value}. {message}", reading);
     return element("div", { className: "message error" }, text, element("div", { className: "actions" }, retry, discard));
   }
 
@@ -239,9 +240,9 @@
     if (!badge) return;
     let state;
     if (fields.some((field) => load(field.draftName)?.text)) state = ["warning", "Typed, not saved"];
-    else if (statuses.includes("rejected")) state = ["critical", "Not stored"];
-    else if (statuses.includes("waiting")) state = ["info", "On this phone"];
-    else if (statuses.length) state = ["good", statuses.length < fields.length ? `${statuses.length} of ${fields.length} sent` : "Sent"];
+    else if (statuses.includes("rejected")) state = ["critical", _("Not stored")];
+    else if (statuses.includes("waiting")) state = ["info", _("On this phone")];
+    else if (statuses.length) state = ["good", statuses.length < fields.length ? _("{sent} of {all} sent", { sent: statuses.length, all: fields.length }) : _("Sent")];
     if (state) Object.assign(badge, { className: `badge ${state[0]}`, textContent: state[1] });
     if (statuses.length === fields.length) delete form.closest("details").dataset.due;
   }
@@ -279,7 +280,7 @@
         try {
           return save(form);
         } catch {
-          return tell(form, "error", "Not saved: this browser has no room to keep readings. Write the values down.");
+          return tell(form, "error", _("Not saved: this browser has no room to keep readings. Write the values down."));
         }
       }
       const filled = checkedFields(form);

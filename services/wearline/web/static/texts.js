@@ -14,3 +14,12 @@ function ngettext(one, many, n, values = {}) {
   const english = n === 1 ? one : many;
   return fillText(forms?.[formOf[n < 100 ? n : 100 + (n % 100)]] ?? english, { n, ...values });
 }
+
+// What Plotly's config needs to write the dates on an axis in the page's language.
+function chartLanguage() {
+  const locale = document.documentElement.lang;
+  if (locale === "en") return {};
+  const names = new Intl.DateTimeFormat(locale, { month: "short", timeZone: "UTC" });
+  const shortMonths = Array.from({ length: 12 }, (_unused, month) => names.format(Date.UTC(2000, month)));
+  return { locale, locales: { [locale]: { format: { shortMonths, thousands: "\u202f", decimal: "." } } } };
+}
