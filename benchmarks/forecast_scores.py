@@ -78,18 +78,19 @@ Cutter = Callable[[Unit, float], Iterator[Unit]]  # from a unit and the median l
 
 
 def read_units(data: Path, wear_set: WearSet) -> list[Unit]:
-    """Each record stops at the readings that showed its end."""
-    units = []
-    for _, rows in pd.read_csv(data / wear_set.file).query(wear_set.rows).groupby("unit", sort=False):
-        ages, values = rows.sort_values("time")[["time", wear_set.column]].to_numpy(float).T
-        beyond = (values - wear_set.limit) * np.sign(wear_set.limit - values[0])
-        ends = (at for at in range(1, len(ages)) if (beyond[at : at + IN_A_ROW] >= 0).all())
-        if end := next(ends, None):
-            life = float(np.interp(0, beyond[end - 1 : end + 1], ages[end - 1 : end + 1]))
-            units.append(Unit(ages, values, life).first(end + IN_A_ROW))
-        else:
-            units.append(Unit(ages, values, math.inf))
-    return units
+    records = pd.read_csv(data / wear_set.file).query(wear_set.rows).groupby("unit", sort=False)
+    columns = ["time", wear_set.column]
+    return [unit_of(*rows.sort_values("time")[columns].to_numpy(float).T, wear_set.limit) for _, rows in records]
+
+
+def unit_of(ages: np.ndarray, values: np.ndarray, limit: float) -> Unit:
+    """The record stops at the readings that showed its end."""
+    beyond = (values - limit) * np.sign(limit - values[0])
+    ends = (at for at in range(1, len(ages)) if (beyond[at : at + IN_A_ROW] >= 0).all())
+    if end := next(ends, None):
+        life = float(np.interp(0, beyond[end - 1 : end + 1], ages[end - 1 : end + 1]))
+        return Unit(ages, values, life).first(end + IN_A_ROW)
+    return Unit(ages, values, math.inf)
 
 
 def wearline(cuts: list[Unit], others: list[Unit], limit: float) -> list[list[float]]:
@@ -165,10 +166,15 @@ def scores(
 
 
 def table(data: Path, sets: list[WearSet], forecaster: Forecaster, cutter: Cutter) -> pd.DataFrame:
-    units = {wear_set: read_units(data, wear_set) for wear_set in sets}
+    units = {each.title: (read_units(data, each), each.limit) for each in sets}
+    return summary_table(list(units), lambda title, with_fleet: scores(*units[title], forecaster, with_fleet, cutter))
+
+
+def summary_table(titles: list[str], scored: Callable[[str, bool], pd.DataFrame]) -> pd.DataFrame:
+    """`scored` gives a set's scores, with a fleet or without."""
     columns = {}
     for mode in ("fleet", "alone"):
-        rows = {each.title: scores(units[each], each.limit, forecaster, mode == "fleet", cutter) for each in sets}
+        rows = {title: scored(title, mode == "fleet") for title in titles}
         means = pd.DataFrame({title: found.mean() for title, found in rows.items()}).T
         means.loc["Mean of the sets"] = [stats.gmean(means["loss"]), *means[["cover", "holds"]].mean()]
         means.loc["All forecasts"] = pd.concat(rows.values()).mean()

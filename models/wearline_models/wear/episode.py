@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
-from wearline_models.screening.noise import median
+from wearline_models.screening.noise import median, noise_of
 from wearline_models.wear.cleaning import believable
 from wearline_models.wear.part import LARGEST, Part
 from wearline_models.wear.repairs import repair_points
@@ -27,7 +28,8 @@ class Readings:
     set_aside: tuple[float, ...] = ()  # the ages of spikes and dropouts
 
     @classmethod
-    def of(cls, ages: ArrayLike, values: ArrayLike, part: Part) -> "Readings":
+    def of(cls, ages: ArrayLike, values: ArrayLike, part: Part, *, screened: bool = False) -> "Readings":
+        """Readings that are `screened` have been judged already, perhaps by a person, and none is set aside here."""
         age = np.asarray(ages, dtype=float)
         value = np.asarray(values, dtype=float)
         if age.shape != value.shape or age.ndim != 1 or not len(age):
@@ -39,7 +41,7 @@ class Readings:
         count = len(age)
         if not (age[1:] > age[:-1]).all():
             age, value = _one_for_each_age(age, value)
-        kept = believable(age, value)
+        kept = np.ones(len(age), dtype=bool) if screened else believable(age, value)
         limit = part.limit
         falls = part.falls
         if falls is None:
@@ -55,9 +57,15 @@ class Readings:
         """The margin of a new part, if it is known."""
         return None if self.part.nominal is None else self.sign * (self.part.limit - self.part.nominal)
 
+    @cached_property
+    def noise(self) -> float:
+        """The standard deviation of one reading."""
+        return noise_of(self.margin)
+
     def repairs(self) -> list[float]:
         """The age at each: halfway between the readings on either side."""
-        return [float(self.ages[at - 1 : at + 1].mean()) for at in repair_points(self.ages, self.margin, self.new)]
+        points = repair_points(self.ages, self.margin, self.new, self.noise)
+        return [float(self.ages[at - 1 : at + 1].mean()) for at in points]
 
     def cut(self, repairs: list[float]) -> list["Readings"]:
         """One for each episode, with ages counted from its start."""

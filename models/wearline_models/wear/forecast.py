@@ -20,24 +20,31 @@ from wearline_models.wear.fleet_inputs import fleet_inputs
 from wearline_models.wear.network import at_scores, shipped_network
 from wearline_models.wear.off_law import off_law
 from wearline_models.wear.part import Part
-from wearline_models.wear.path import trace
+from wearline_models.wear.path import Episode, trace_all
 from wearline_models.wear.power_law import PowerLaw
 from wearline_models.wear.result import Status, WearForecast
 from wearline_models.wear.summary import MIN_READINGS, Summary, summarise
-from wearline_models.wear.trend import Trends, fit_trends
+from wearline_models.wear.trend import BATCH, Trends, fit_trends
 
 _NEVER = TabulatedLife(())
 _SPENT = TabulatedLife.from_quantiles(np.zeros(len(LEVELS)))
 _LEVEL_SCORES = ndtri(LEVELS)
-_BATCH = 64  # forecasts; the arrays of a larger batch no longer fit the processor's cache
 _LONGEST_LOG_LIFE = 12.0  # in ages, so that the outermost quantiles stay finite
 _LEAST_SHARE_LEFT = 0.1  # of a life, however long the latest readings have been set aside
 
 # A stable part has no end in sight if wear is all but ruled out, and its readings move by no more than their noise.
 _WEAR_RULED_OUT = logit(0.2)
+# It loses the life of like parts only if it is very likely unlike them: a wrong "no end" costs more than a wrong date.
+_UNLIKE_THE_FLEET = logit(0.1)
 _CLEAR_AUTOCORRELATION = 2.5  # standard errors; noise alone passes it once in 160 times
 _WANDERS = 0.3  # the probability of keeping to a power law, below which a path is said to wander
 _SURELY_WANDERS = 0.2  # and below which it is tested for having left its law
+
+
+class _Case(NamedTuple):
+    readings: Readings
+    summary: Summary
+    fleet: Fleet
 
 
 class _Life(NamedTuple):
@@ -77,39 +84,55 @@ def forecast_units(units: Sequence[Readings], fleet: Fleet, detect_repairs: bool
 
 
 def forecast_episodes(episodes: Sequence[Readings], fleet: Fleet) -> list[WearForecast]:
-    forecasts: dict[int, WearForecast] = {}
-    alike: dict[float | None, list[tuple[int, Summary]]] = defaultdict(list)  # by typical life
-    for place, readings in enumerate(episodes):
-        summary = summarise(readings)
-        last = float(readings.margin[-1])
-        if last <= 0 and (summary is None or summary.latest <= 0):
-            forecasts[place] = _at_limit(readings, last)
-        elif summary is None:
-            reason = f"A forecast needs readings at {MIN_READINGS} different times, or a known α and nominal value."
-            forecasts[place] = _answer(readings, Status.TOO_FEW_READINGS, reason, _NEVER, last)
-        else:
-            alike[readings.part.typical_life].append((place, summary))
-    for waiting in alike.values():
-        for first in range(0, len(waiting), _BATCH):
-            places, summaries = zip(*waiting[first : first + _BATCH], strict=True)
-            batch = _forecast_batch([episodes[place] for place in places], summaries, fleet)
-            forecasts.update(zip(places, batch, strict=True))
-    return [forecasts[place] for place in range(len(episodes))]
+    return forecast_each(episodes, [fleet] * len(episodes))
+
+
+def forecast_each(episodes: Sequence[Readings], fleets: Sequence[Fleet]) -> list[WearForecast]:
+    """Each beside its own fleet. It is fastest where neighbours in the list have the same `Fleet` object."""
+    forecasts: list[WearForecast] = []
+    for first in range(0, len(episodes), BATCH):
+        batch = episodes[first : first + BATCH]
+        summaries = [summarise(readings) for readings in batch]
+        plain = [_without_a_fit(*pair) for pair in zip(batch, summaries, strict=True)]
+        cases = [
+            _Case(readings, summary, fleet)
+            for readings, summary, fleet, answer in zip(
+                batch, summaries, fleets[first : first + BATCH], plain, strict=True
+            )
+            if summary and not answer
+        ]
+        fitted = _forecast_batch(cases)
+        forecasts += [answer or next(fitted) for answer in plain]
+    return forecasts
+
+
+def _without_a_fit(readings: Readings, summary: Summary | None) -> WearForecast | None:
+    """The answer for a part that is at its limit, or has too few readings."""
+    last = float(readings.margin[-1])
+    if last <= 0 and (summary is None or summary.latest <= 0):
+        return _at_limit(readings, last)
+    if summary is None:
+        reason = f"A forecast needs readings at {MIN_READINGS} different times, or a known α and nominal value."
+        return _answer(readings, Status.TOO_FEW_READINGS, reason, _NEVER, last)
+    return None
 
 
 def _since_repair(readings: Readings, repairs: list[float], fleet: Fleet) -> WearForecast:
     *earlier, current = readings.cut(repairs)
-    forecast = forecast_episode(current, replace(fleet, paths=(*fleet.paths, *map(trace, earlier))))
+    forecast = forecast_episode(
+        current, replace(fleet, paths=(*fleet.paths, *trace_all([Episode(life) for life in earlier])))
+    )
     return replace(forecast, repairs=tuple(repairs), reason=f"{forecast.reason} It counts from a detected repair.")
 
 
-def _forecast_batch(episodes: Sequence[Readings], summaries: Sequence[Summary], fleet: Fleet) -> Iterator[WearForecast]:
+def _forecast_batch(cases: Sequence[_Case]) -> Iterator[WearForecast]:
+    summaries = [case.summary for case in cases]
     trends = fit_trends(summaries)
     outlooks = outlooks_of(summaries, trends, shipped_network("alone"))
-    lives = _lives(outlooks, fleet, episodes[0].part.typical_life)
+    lives = _lives_beside_each_fleet(cases, outlooks)
     log_lives = at_scores(np.array([life.log_lives for life in lives]), _LEVEL_SCORES)
     times = trends.age[:, None] * np.exp(np.minimum(log_lives, _LONGEST_LOG_LIFE))
-    for row, (readings, summary, outlook, life) in enumerate(zip(episodes, summaries, outlooks, lives, strict=True)):
+    for row, ((readings, summary, fleet), outlook, life) in enumerate(zip(cases, outlooks, lives, strict=True)):
         last = float(readings.margin[-1])
         if trends.margin[row] <= 0 or (trends.fitted_margin[row] <= 0 and last <= 0):
             yield _at_limit(readings, last if last <= 0 else summary.latest)
@@ -138,6 +161,17 @@ def _forecast_batch(episodes: Sequence[Readings], summaries: Sequence[Summary], 
         )
 
 
+def _lives_beside_each_fleet(cases: Sequence[_Case], outlooks: Sequence[Outlook]) -> list[_Life]:
+    alike: dict[tuple[int, float | None], list[int]] = defaultdict(list)
+    for row, case in enumerate(cases):
+        alike[id(case.fleet), case.readings.part.typical_life].append(row)
+    lives: dict[int, _Life] = {}
+    for (_fleet_id, typical_life), rows in alike.items():
+        found = _lives([outlooks[row] for row in rows], cases[rows[0]].fleet, typical_life)
+        lives.update(zip(rows, found, strict=True))
+    return [lives[row] for row in range(len(cases))]
+
+
 def _lives(outlooks: Sequence[Outlook], fleet: Fleet, typical_life: float | None) -> list[_Life]:
     """Each part's own forecast, or the fleet's where the fleet has something to say of it."""
     inputs = fleet_inputs(outlooks, fleet, typical_life)
@@ -157,7 +191,9 @@ def _lives(outlooks: Sequence[Outlook], fleet: Fleet, typical_life: float | None
         correction, scores = found
         log_lives = at_scores(log_lives, scores)
     return [
-        _Life(helped, True, correction) if _is_wearing(outlook) or log_odds > 0 else _Life(np.array(outlook.log_lives))
+        _Life(helped, True, correction)
+        if _is_wearing(outlook) or log_odds > _UNLIKE_THE_FLEET
+        else _Life(np.array(outlook.log_lives))
         for outlook, helped, log_odds in zip(outlooks, log_lives, log_odds_like_fleet, strict=True)
     ]
 

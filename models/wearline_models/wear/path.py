@@ -15,9 +15,9 @@ from wearline_models.wear.bins import Bins, reduce_to_bins, stack_bins
 from wearline_models.wear.episode import Readings
 from wearline_models.wear.network import KNOT_SCORES, LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE, Network, shipped_network
 from wearline_models.wear.part import Part
-from wearline_models.wear.posterior import fit
+from wearline_models.wear.posterior import smooth
 from wearline_models.wear.summary import LATEST, Summary, summarise
-from wearline_models.wear.trend import Trends, fit_trends
+from wearline_models.wear.trend import BATCH, Trends, fit_trends
 
 POINTS = 41
 REPLAYS = 6  # forecasts that an ended life keeps for the site's back-test
@@ -61,9 +61,18 @@ def trace_episode(
 
 
 def trace(readings: Readings, failed: bool = False, end: float | None = None) -> Path:
+    return trace_all([Episode(readings, failed, end)])[0]
+
+
+def trace_all(episodes: Sequence[Episode]) -> list[Path]:
+    """The same paths as one at a time, and faster."""
     network = shipped_network("alone")
-    (path,) = outline([Episode(readings, failed, end)], network)
-    return replace(path, outlooks=_replays(readings, path.age, network)) if path.ended else path
+    batches = (episodes[first : first + BATCH] for first in range(0, len(episodes), BATCH))
+    paths = (path for batch in batches for path in outline(batch, network))
+    return [
+        replace(path, outlooks=_replays(episode.readings, path.age, network)) if path.ended else path
+        for episode, path in zip(episodes, paths, strict=True)
+    ]
 
 
 def outline(episodes: Sequence[Episode], network: Network) -> list[Path]:
@@ -125,8 +134,7 @@ def _with_margins(episodes: Sequence[Readings], paths: list[Path]) -> list[Path]
         if path.life and (count := readings.ages.searchsorted(path.life)):
             binned[place] = reduce_to_bins(readings.ages[:count], readings.margin[:count])
     if long := {place: bins for place, bins in binned.items() if len(bins.ages) >= _FEWEST_BINS_TO_SMOOTH}:
-        smooth = fit(stack_bins(list(long.values())), np.full(len(long), math.nan)).smooth
-        for (place, bins), row in zip(long.items(), smooth, strict=True):
+        for (place, bins), row in zip(long.items(), smooth(stack_bins(list(long.values()))), strict=True):
             binned[place] = bins._replace(values=row[-len(bins.ages) :])
     return [
         replace(path, margins=_even_margins(binned[place], path.life, episodes[place].new))

@@ -2,13 +2,13 @@
 
 This is the Wiener degradation model with measurement error and a transformed time scale (Whitmore 1995; Whitmore and
 Schenkelberg 1997). For a given α and share it is linear and conjugate, so no optimiser is needed. The steps from one
-bin to the next have a tridiagonal covariance, so every grid point of every history goes into one banded solve.
+bin to the next have a tridiagonal covariance, so one pass along the bins serves every grid point of every history.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dptsv
 
 from wearline_models.arrays import Floats
 from wearline_models.wear.bins import Bins, range_of
@@ -27,6 +27,22 @@ _KEEPS_TO_ITS_LAW = NOISE_SHARES > 0.5
 _FINEST_RESOLUTION = 1e-3  # no reading is trusted to less than this share of the history's range
 
 
+class _Steps(NamedTuple):
+    """The steps from bin to bin, made independent by the factors L·D·Lᵀ of their covariance.
+
+    The axes are step, noise share, α and history: NumPy is fastest with the long axis last.
+    """
+
+    carried: Floats  # L: the multiple of each step that is taken off the next
+    precisions: Floats  # 1 ÷ D: D is the variance that is left
+    run: Floats  # of the clock t^α
+    wear: Floats
+
+    def product(self, first: Floats, second: Floats) -> Floats:
+        """Through the inverse of the covariance, on the posterior's axes."""
+        return _turned(np.einsum("i...,i...,i...->...", first, second, self.precisions))
+
+
 @dataclass(frozen=True)
 class Posterior:
     """The axes are history, α and noise share. Time is in units of the last bin's age."""
@@ -38,7 +54,6 @@ class Posterior:
     diffusion: Floats  # the Wiener process's variance for each unit of t^α
     level: Floats  # at the last bin, without noise
     level_variance: Floats
-    smooth: Floats  # each history's bins without their noise
 
     def mean(self, values: Floats) -> Floats:
         """Over the grid, for each history."""
@@ -52,6 +67,23 @@ class Posterior:
 
 def fit(bins: Bins, known_alpha: Floats) -> Posterior:
     """`bins` has a row of wear for each history. `known_alpha` is NaN where α is not known."""
+    return _fit(bins, known_alpha)[0]
+
+
+def smooth(bins: Bins) -> Floats:
+    """Each history's bins without their noise."""
+    posterior, steps = _fit(bins, np.full(len(bins.ages), np.nan))
+    size = range_of(bins.values)
+    strays = (steps.wear - (posterior.drift / size[:, :, None]).T * steps.run) * steps.precisions
+    for step in reversed(range(len(strays) - 1)):
+        strays[step] -= steps.carried[step] * strays[step + 1]
+    # The steps on its two sides pull each bin, in proportion to the variance of its noise.
+    pull = np.zeros((len(size), bins.ages.shape[1] + 1))
+    pull[:, -1 - len(strays) : -1] = (_turned(strays) * (posterior.weight * NOISE_SHARES)[..., None]).sum(axis=(1, 2))
+    return np.asarray(bins.values + size * _scatter(bins.weights) * (pull[:, 1:] - pull[:, :-1]))
+
+
+def _fit(bins: Bins, known_alpha: Floats) -> tuple[Posterior, _Steps]:
     ages, wear, weights = bins
     size = range_of(wear)
     last = wear[:, -1:]
@@ -60,23 +92,22 @@ def fit(bins: Bins, known_alpha: Floats) -> Posterior:
     log_alpha, log_prior = _alpha_grid(time, wear, weights, known_alpha)
     alpha = np.exp(log_alpha)[:, :, None]
 
-    real = weights > 0
-    counts = real.sum(axis=1)
-    scatter = real * (weights.sum(axis=1) / counts)[:, None] / np.maximum(weights, 1)
+    counts = np.count_nonzero(weights, axis=1)
+    scatter = _scatter(weights)
     clock = time**alpha
-    run = clock[:, :, 1:] - clock[:, :, :-1]
     whole_run = 1 - clock[:, :, :1]
     wander = (1 - NOISE_SHARES) / whole_run
-    steps = wear[:, 1:] - wear[:, :-1]
-    pivots, per_run, per_step = _solve_steps(run, steps, wander, scatter)
+    used = slice(-counts.max(), None)
+    steps = _independent_steps(clock[:, :, used], wear[:, used], wander, scatter[:, used])
 
     # Generalised least squares of the steps on the clock's run.
-    information = (per_run @ run[:, :, :, None])[..., 0]
-    drift = (per_run @ steps[:, None, :, None])[..., 0] / information
-    squares = (per_step @ steps[:, None, :, None])[..., 0] - drift**2 * information
+    information = steps.product(steps.run, steps.run)
+    drift = steps.product(steps.run, steps.wear) / information
+    squares = steps.product(steps.wear, steps.wear) - drift**2 * information
     squares = np.maximum(squares, 0) + _FINEST_RESOLUTION**2
     freedom = (counts - 2)[:, None, None]
-    log_evidence = -0.5 * (np.log(pivots.prod(axis=3) * information / whole_run**2) + freedom * np.log(squares))
+    determinant = 1 / _turned(steps.precisions.prod(axis=0))
+    log_evidence = -0.5 * (np.log(determinant * information / whole_run**2) + freedom * np.log(squares))
     log_weight = log_evidence + log_prior[:, :, None]
     weight = np.exp(log_weight - log_weight.max(axis=(1, 2), keepdims=True))
     weight /= weight.sum(axis=(1, 2), keepdims=True)
@@ -84,10 +115,10 @@ def fit(bins: Bins, known_alpha: Floats) -> Posterior:
     # The mean of the inverse-gamma posterior. With four bins or fewer it has none, and a wide stand-in is used.
     variance = squares / np.maximum(freedom - 2, 0.7) * size[:, :, None] ** 2
     last_noise = NOISE_SHARES * scatter[:, -1, None, None]
-    last_error = last_noise * (per_step[..., -1] - drift * per_run[..., -1])
-    fixed_by_earlier_bins = 1 / pivots[..., -1] - per_run[..., -1] ** 2 / information
-    errors = scatter * _pull_of_steps(weight * NOISE_SHARES, drift, per_run, per_step)
-    return Posterior(
+    last_precision, last_run, last_wear = (_turned(each[-1]) for each in (steps.precisions, steps.run, steps.wear))
+    last_error = last_noise * (last_wear - drift * last_run) * last_precision
+    fixed_by_earlier_bins = last_precision - (last_run * last_precision) ** 2 / information
+    posterior = Posterior(
         weight=weight,
         alpha=alpha,
         drift=drift * size[:, :, None],
@@ -95,37 +126,40 @@ def fit(bins: Bins, known_alpha: Floats) -> Posterior:
         diffusion=variance * wander,
         level=last[:, :, None] - last_error * size[:, :, None],
         level_variance=variance * last_noise * np.maximum(1 - last_noise * fixed_by_earlier_bins, 0),
-        smooth=last + (wear + errors) * size,
     )
+    return posterior, steps
 
 
-def _solve_steps(run: Floats, steps: Floats, wander: Floats, scatter: Floats) -> tuple[Floats, Floats, Floats]:
-    """The pivots of the steps' covariance, and its inverse times the run and times the steps, at each grid point."""
-    real = scatter[:, :-1] > 0
-    noise = NOISE_SHARES[:, None] * scatter[:, None, :]
+def _scatter(weights: Floats) -> Floats:
+    """The variance of each bin's noise, beside that of a usual bin. It is zero where a bin only fills the row."""
+    real = weights > 0
+    return np.asarray(real * (weights.sum(axis=1) / real.sum(axis=1))[:, None] / np.maximum(weights, 1))
+
+
+def _turned(values: Floats) -> Floats:
+    """With its axes in the opposite order."""
+    return np.ascontiguousarray(values.T)
+
+
+def _independent_steps(clock: Floats, wear: Floats, wander: Floats, scatter: Floats) -> _Steps:
+    noise = NOISE_SHARES[:, None, None] * _turned(scatter)[:, None, None, :]
     # A step from a bin that only fills the row has the variance 1 and no neighbour, so it changes nothing.
-    own_noise = np.where(real[:, None, :], noise[:, :, 1:] + noise[:, :, :-1], 1.0)
-    diagonal = wander[:, :, :, None] * run[:, :, None, :]
-    diagonal += own_noise[:, None]
-    beside = np.empty_like(diagonal)
-    beside[:] = (-noise[:, :, 1:] * real[:, None, :])[:, None]
-    beside[..., -1] = 0  # parts one grid point from the next
-    sides = np.empty((2, *diagonal.shape))
-    sides[0] = run[:, :, None, :]
-    sides[1] = steps[:, None, None, :]
-    pivots, _, solved, _ = dptsv(diagonal.ravel(), beside.ravel()[:-1], sides.reshape(2, -1).T, True, True, True)
-    per_run, per_step = solved.T.reshape(sides.shape)
-    return pivots.reshape(diagonal.shape), per_run, per_step
-
-
-def _pull_of_steps(weight: Floats, drift: Floats, per_run: Floats, per_step: Floats) -> Floats:
-    """How far the steps on its two sides pull each bin, for each unit of its noise's variance."""
-    histories = len(weight)
-    steps = per_run.shape[-1]
-    pull = np.zeros((histories, 1, steps + 2))
-    pull[:, :, 1:-1] = weight.reshape(histories, 1, -1) @ per_step.reshape(histories, -1, steps)
-    pull[:, :, 1:-1] -= (weight * drift).reshape(histories, 1, -1) @ per_run.reshape(histories, -1, steps)
-    return pull[:, 0, 1:] - pull[:, 0, :-1]
+    real = noise[:-1] > 0
+    shared = -noise[1:] * real  # the covariance of a step with the next
+    run = _turned(clock[:, :, 1:] - clock[:, :, :-1])[:, None]
+    # One block, which the allocator then keeps for the next batch. Four arrays cost as much again in page faults.
+    block = np.empty((4, len(run), *wander.T.shape))
+    carried, pivots = block[:2]
+    sides = block[2:]
+    np.multiply(_turned(wander), run, out=pivots)
+    pivots += np.where(real, noise[1:] + noise[:-1], 1.0)
+    sides[0] = run
+    sides[1] = _turned(wear[:, 1:] - wear[:, :-1])[:, None, None]
+    for step, multiple in enumerate(carried[:-1]):
+        np.divide(shared[step], pivots[step], out=multiple)
+        pivots[step + 1] -= multiple * shared[step]
+        sides[:, step + 1] -= multiple * sides[:, step]
+    return _Steps(carried, np.reciprocal(pivots, out=pivots), *sides)
 
 
 def _alpha_grid(time: Floats, wear: Floats, weights: Floats, known_alpha: Floats) -> tuple[Floats, Floats]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from wearline_models.arrays import Floats
-from wearline_models.screening.noise import median, noise_of, running_median
+from wearline_models.screening.noise import median, running_median
 
 PROBATION = 0.1501  # of the life before it: wear that is back so soon was never repaired
 # readings needed on each side
@@ -16,11 +16,10 @@ _SMALL_FALL = 0.03
 _LONG_HISTORY = 60
 
 
-def repair_points(ages: Floats, margin: Floats, new: float | None) -> list[int]:
+def repair_points(ages: Floats, margin: Floats, new: float | None, noise: float) -> list[int]:
     """The first reading after each repair. `margin` is the distance to the limit, and `new` that of a new part."""
     if len(ages) < _BEFORE + _AFTER:
         return []
-    noise = noise_of(margin)
     if (margin - np.minimum.accumulate(margin)).max() <= _CLEAR * noise:
         return []
     smooth = running_median(margin)

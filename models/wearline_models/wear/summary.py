@@ -45,9 +45,10 @@ def summarise(readings: Readings) -> Summary | None:
     ages = readings.ages
     margin = readings.margin
     count = len(ages)
+    noise = readings.noise
     if count < MIN_READINGS:
         ages, margin = _law_from_new(readings)
-    noise = noise_of(margin)
+        noise = noise_of(margin)
     bins = bins_of(ages, margin, noise)
     if len(bins.ages) < MIN_READINGS:
         return None

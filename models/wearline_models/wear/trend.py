@@ -13,6 +13,7 @@ from wearline_models.wear.phases import ONSET_EVIDENCE, likeliest_onsets
 from wearline_models.wear.posterior import Posterior, fit
 from wearline_models.wear.summary import Summary, bins_of
 
+BATCH = 64  # episodes to fit at once; the arrays of a larger batch no longer fit the processor's cache
 # The latest readings overrule the fitted level when they are worse by more than both of these together.
 _JUMP_IN_NOISES = 6.0
 _JUMP_IN_FIRST_MARGINS = 0.02

@@ -69,9 +69,8 @@ def backtest_fleet(backend: Backend, fleet: str) -> tuple[PartKind, Replays]:
         summary = readings_between(backend, asset, name, row.start, None if row.running else row.read_until)
         clock = WearClock.of(backend, asset, name)
         if len(summary.times) and clock.runs:
-            readings = Readings.of(
-                clock.ages(to_micros(row.start), summary.times), summary.values, part_of(asset, name)
-            )
+            ages = clock.ages(to_micros(row.start), summary.times)
+            readings = Readings.of(ages, summary.values, part_of(asset, name), screened=True)
             others = [m for m in members if (m.series, m.start) != ((asset.id, name), row.start)]
             ended_before = tuple(m.path for m in others if m.until and m.until <= row.start)
             learnt_from = Fleet(tuple(m.path for m in others), track_record=ended_before)

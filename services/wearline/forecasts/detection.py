@@ -60,8 +60,8 @@ def _falls(trend: Trend, part: Part) -> list[Fall]:
         return []
     summary = trend.levelled(flat_steps=False).readings
     first = int(summary.times[0])
-    readings = Readings.of(summary.times - first, summary.values, part)
-    points = repair_points(readings.ages, readings.margin, readings.new)
+    readings = Readings.of(summary.times - first, summary.values, part, screened=True)
+    points = repair_points(readings.ages, readings.margin, readings.new, readings.noise)
     falls = [Fall(first + int(readings.ages[at - 1]), first + int(readings.ages[at])) for at in points]
     if not falls:
         return []

@@ -1,13 +1,15 @@
-"""One refit. It touches no store, so it can run in another process."""
+"""Refits series. It touches no store, so it can run in another process."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from wearline.core.times import from_micros, to_micros
 from wearline.forecasts.detection import Fall, disproved_repairs, new_falls
-from wearline.forecasts.fleets import Traced
+from wearline.forecasts.fleets import MOST_PATHS, Traced
 from wearline.forecasts.job import Job, Span
 from wearline.forecasts.stored import Forecast
 from wearline.readings import Summary
@@ -15,13 +17,14 @@ from wearline.screening import Levelled, is_within_a_season
 from wearline_models.life import TabulatedLife
 from wearline_models.wear import Fleet, Path, Status, WearForecast
 from wearline_models.wear.episode import Readings
-from wearline_models.wear.forecast import forecast_episodes
-from wearline_models.wear.path import trace
+from wearline_models.wear.forecast import forecast_each
+from wearline_models.wear.path import Episode, trace, trace_all
 
 _CURVE_POINTS = 50
 _RETRACE = 0.02  # A running episode is traced again when it has grown by this share.
 _REPLAY_GAP = 0.2  # Its past is replayed when it has grown by this share at one go.
 _REPLAYS = 12
+_ENDS_A_LIFE = ("worn_out", "failed")  # what a repair may find
 _NEVER = TabulatedLife(())
 
 
@@ -36,31 +39,100 @@ class Fitted:
     paths: tuple[Traced, ...] | None = None  # all of the series', if any has changed
 
 
+class _Stretch(NamedTuple):
+    """The readings of one episode: all of them, or those up to some moment."""
+
+    job: Job
+    span: Span
+    summary: Summary
+
+    def readings(self) -> Readings:
+        ages = self.job.clock.ages(to_micros(self.span.episode.start), self.summary.times)
+        return Readings.of(ages, self.summary.values, self.job.part, screened=True)
+
+
 def fit(job: Job) -> Fitted:
+    return fit_all([job])[0]
+
+
+def fit_all(jobs: Sequence[Job]) -> list[Fitted]:
+    """The same answers as one at a time. It is several times faster for jobs whose `others` are the same objects."""
+    settled = [_without_a_forecast(job) for job in jobs]
+    forecast = iter(_with_forecasts([job for job, result in zip(jobs, settled, strict=True) if result is None]))
+    return [result or next(forecast) for result in settled]
+
+
+def _without_a_forecast(job: Job) -> Fitted | None:
+    """The answer where the parameter gets no dates, or its episodes must be cut anew."""
     if not job.current.trend.parameter.dates:
         return Fitted(disproved=job.detected) if job.detected else Fitted(forecast=_without_dates(job))
     if disproved := disproved_repairs(job):
         return Fitted(disproved=tuple(disproved))
     if falls := new_falls(job):
         return Fitted(tuple(falls))
-    earlier = (*job.kept, *(_traced(job, span, span.trend.levelled().readings) for span in job.earlier))
-    fleet = Fleet((*job.others, *(traced.path for traced in earlier)))
-    levelled = job.current.trend.levelled()
-    forecast = _explained(job, _forecasts(job, fleet, [levelled.readings])[0], levelled)
+    return None
+
+
+def _with_forecasts(jobs: Sequence[Job]) -> list[Fitted]:
+    changed = [_Stretch(job, span, span.trend.levelled().readings) for job in jobs for span in job.earlier]
+    retraced = iter(_traced(changed))
+    earlier = [(*job.kept, *(next(retraced) for _span in job.earlier)) for job in jobs]
+    fleets = _fleets(jobs, earlier)
+    levelled = [job.current.trend.levelled() for job in jobs]
+    current = [_Stretch(job, job.current, each.readings) for job, each in zip(jobs, levelled, strict=True)]
+    forecasts = list(map(_explained, jobs, _forecasts(current, fleets), levelled))
+    results = [Fitted(forecast=forecast) for forecast in forecasts]
+
+    due = [row for row, job in enumerate(jobs) if _needs_tracing(job, forecasts[row])]
+    missed = {row: _missed_moments(current[row], forecasts[row]) for row in due}
+    their_fleets = [fleets[row] for row in due for _moment in missed[row]]
+    replayed = iter(_forecasts([moment for row in due for moment in missed[row]], their_fleets, replayed=True))
+    for row, path in zip(due, _traced([current[row] for row in due]), strict=True):
+        own_replayed = tuple(next(replayed) for _moment in missed[row])
+        results[row] = Fitted(forecast=forecasts[row], replayed=own_replayed, paths=(*earlier[row], path))
+    return results
+
+
+def _fleets(jobs: Sequence[Job], earlier: Sequence[Sequence[Traced]]) -> list[Fleet]:
+    """Jobs with the same paths share one fleet, which then works out its tables and its back-test once."""
+    shared: dict[tuple[int, ...], Fleet] = {}
+    fleets = []
+    for job, own in zip(jobs, earlier, strict=True):
+        paths = job.others
+        # Beside a full sample of a large fleet, a machine's own earlier lives would change next to nothing.
+        if own and sum(path.life is not None for path in paths) < MOST_PATHS:
+            paths = (*paths, *(traced.path for traced in own))
+        fleets.append(shared.setdefault(tuple(map(id, paths)), Fleet(paths)))
+    return fleets
+
+
+def _traced_until(job: Job) -> datetime:
+    return job.last_traced.read_until if job.last_traced else job.current.episode.start
+
+
+def _grown(job: Job, forecast: Forecast) -> float:
+    """The share of the current episode that has come since it was last traced."""
     start = job.current.episode.start
-    last = job.last_traced
-    seen = last.read_until if last else start
-    grown = (forecast.as_of - seen) / (forecast.as_of - start) if forecast.as_of > start else 0.0
-    at_limit = forecast.wear.status is Status.AT_LIMIT
-    rewritten = job.since <= to_micros(seen)
-    if last and not (job.earlier or rewritten or grown > _RETRACE or at_limit > last.path.ended):
-        return Fitted(forecast=forecast)
-    replayed = _replay(job, fleet, levelled.readings, seen) if grown > _REPLAY_GAP else ()
-    return Fitted(forecast=forecast, replayed=replayed, paths=(*earlier, _traced(job, job.current, levelled.readings)))
+    return (forecast.as_of - _traced_until(job)) / (forecast.as_of - start) if forecast.as_of > start else 0.0
 
 
-def _readings(job: Job, span: Span, summary: Summary) -> Readings:
-    return Readings.of(job.clock.ages(to_micros(span.episode.start), summary.times), summary.values, job.part)
+def _needs_tracing(job: Job, forecast: Forecast) -> bool:
+    if job.last_traced is None or job.earlier:
+        return True
+    rewritten = job.since <= to_micros(_traced_until(job))
+    just_ended = forecast.wear.status is Status.AT_LIMIT and not job.last_traced.path.ended
+    return rewritten or just_ended or _grown(job, forecast) > _RETRACE
+
+
+def _missed_moments(current: _Stretch, forecast: Forecast) -> list[_Stretch]:
+    """What would have been forecast since the last tracing, had the readings come one by one."""
+    job, span, summary = current
+    if _grown(job, forecast) <= _REPLAY_GAP:
+        return []
+    times = summary.times
+    moments = np.linspace(times[0], times[-1], _REPLAYS + 1)[1:-1]
+    counts = np.unique(np.searchsorted(times, moments[moments > to_micros(_traced_until(job))], side="right")).tolist()
+    return [_Stretch(job, span, Summary(times[:count], summary.values[:count], count)) for count in counts if count]
 
 
 def _framed(job: Job, summary: Summary, wear: WearForecast, days_per_unit: float | None) -> Forecast:
@@ -97,15 +169,17 @@ def _without_dates(job: Job) -> Forecast:
     return _framed(job, summary, WearForecast(status, reason, _NEVER, age, level, summary.readings), 1.0)
 
 
-def _forecasts(job: Job, fleet: Fleet, summaries: list[Summary], *, replayed: bool = False) -> list[Forecast]:
-    """One for each stretch of the current episode. Several at once cost little more than one."""
-    if not job.clock.runs or not all(len(summary.times) for summary in summaries):
-        return [_waiting(job, summary) for summary in summaries]
-    episodes = [replace(_readings(job, job.current, summary), count=summary.readings) for summary in summaries]
+def _forecasts(stretches: Sequence[_Stretch], fleets: Sequence[Fleet], *, replayed: bool = False) -> list[Forecast]:
+    rows = [row for row, stretch in enumerate(stretches) if stretch.job.clock.runs and len(stretch.summary.times)]
+    episodes = [replace(stretches[row].readings(), count=stretches[row].summary.readings) for row in rows]
+    found = dict(zip(rows, forecast_each(episodes, [fleets[row] for row in rows]), strict=True))
     forecasts = []
-    for summary, wear in zip(summaries, forecast_episodes(episodes, fleet), strict=True):
-        days_per_unit = job.clock.days_per_unit(int(summary.times[-1]) if replayed else None)
-        forecasts.append(_framed(job, summary, _allowing_for_seasons(job, summary, wear), days_per_unit))
+    for row, (job, _span, summary) in enumerate(stretches):
+        if row in found:
+            days_per_unit = job.clock.days_per_unit(int(summary.times[-1]) if replayed else None)
+            forecasts.append(_framed(job, summary, _allowing_for_seasons(job, summary, found[row]), days_per_unit))
+        else:
+            forecasts.append(_waiting(job, summary))
     return forecasts
 
 
@@ -147,37 +221,41 @@ def _explained(job: Job, forecast: Forecast, levelled: Levelled) -> Forecast:
     return replace(forecast, curve=tuple(zip(map(from_micros, moments), values.tolist(), strict=True)), onset=onset)
 
 
-def _replay(job: Job, fleet: Fleet, summary: Summary, seen: datetime) -> tuple[Forecast, ...]:
-    """The forecasts that would have been made after `seen`, had the readings come one by one."""
-    times = summary.times
-    moments = np.linspace(times[0], times[-1], _REPLAYS + 1)[1:-1]
-    counts = np.unique(np.searchsorted(times, moments[moments > to_micros(seen)], side="right")).tolist()
-    parts = [Summary(times[:count], summary.values[:count], count) for count in counts if count]
-    return tuple(_forecasts(job, fleet, parts, replayed=True))
-
-
-def _traced(job: Job, span: Span, summary: Summary) -> Traced:
-    episode = span.episode
-    until = episode.end or (from_micros(summary.times[-1]) if len(summary.times) else episode.start)
-    path = replace(_path(job, span, summary), start_known=episode.start_known)
-    return Traced(episode.start, span.stamp, until, episode.end is None, path)
-
-
-def _path(job: Job, span: Span, summary: Summary) -> Path:
-    episode = span.episode
-    if not job.clock.runs:
-        return Path(0.0, ended=False)
-    end = float(job.clock.ages(to_micros(episode.start), to_micros(episode.end))) if episode.end else None
-    failed = episode.found in ("worn_out", "failed")
-    if not len(summary.times):
-        if not end or (job.clock.counter and job.clock.counter.times[0] > to_micros(episode.start)):
-            return Path(0.0, ended=False)
-        ended = failed and not episode.whole_machine
-        return Path(end, ended, end if ended else None)
-    readings = _readings(job, span, summary)
-    if failed and episode.whole_machine:
+def _traced(stretches: Sequence[_Stretch]) -> list[Traced]:
+    lives = {
+        row: Episode(stretch.readings(), _failed(stretch.span), _end_age(stretch))
+        for row, stretch in enumerate(stretches)
+        if stretch.job.clock.runs and len(stretch.summary.times)
+    }
+    paths = dict(zip(lives, trace_all(list(lives.values())), strict=True))
+    traced = []
+    for row, stretch in enumerate(stretches):
+        episode = stretch.span.episode
+        times = stretch.summary.times
+        path = paths.get(row) or _path_without_readings(stretch)
         # What was found is said of the machine. It is this part only if its own readings were nearly there.
-        path = trace(readings, False, end)
-        if path.ended or path.life is None:
-            return path
-    return trace(readings, failed, end)
+        if episode.whole_machine and episode.found in _ENDS_A_LIFE and path.life and not path.ended:
+            path = trace(lives[row].readings, True, lives[row].end)
+        until = episode.end or (from_micros(times[-1]) if len(times) else episode.start)
+        path = replace(path, start_known=episode.start_known)
+        traced.append(Traced(episode.start, stretch.span.stamp, until, episode.end is None, path))
+    return traced
+
+
+def _failed(span: Span) -> bool:
+    """Whether a repair found this very part worn out or failed."""
+    return span.episode.found in _ENDS_A_LIFE and not span.episode.whole_machine
+
+
+def _end_age(stretch: _Stretch) -> float | None:
+    episode = stretch.span.episode
+    return float(stretch.job.clock.ages(to_micros(episode.start), to_micros(episode.end))) if episode.end else None
+
+
+def _path_without_readings(stretch: _Stretch) -> Path:
+    clock = stretch.job.clock
+    end = _end_age(stretch) if clock.runs else None
+    if not end or (clock.counter and clock.counter.times[0] > to_micros(stretch.span.episode.start)):
+        return Path(0.0, ended=False)
+    ended = _failed(stretch.span)
+    return Path(end, ended, end if ended else None)

@@ -13,7 +13,7 @@ from wearline_models.wear import Fleet, Part, Path, WearForecast
 from wearline_models.wear.backtest import Replay, replay
 from wearline_models.wear.episode import Readings
 from wearline_models.wear.forecast import forecast_units
-from wearline_models.wear.path import trace
+from wearline_models.wear.path import Episode, trace, trace_all
 
 # A move is clear if it has this many readings, follows time this closely, and covers this share of the way.
 _CLEAR_READINGS = 4
@@ -35,7 +35,8 @@ def forecast_histories(
     """Each by itself, from its own rows and the `others`."""
     if others and (others[0].start is None) != (histories[0].start is None):
         raise InputError("One table has dates and the other has ages. Give the fleet's times as the units' are given.")
-    fleet = Fleet(tuple(trace(episode) for other in others for episode in episodes_in(other, part, detect_repairs)))
+    lives = [Episode(episode) for other in others for episode in episodes_in(other, part, detect_repairs)]
+    fleet = Fleet(tuple(trace_all(lives)))
     units = [Readings.of(history.ages, history.values, part) for history in histories]
     return forecast_units(units, fleet, detect_repairs)
 

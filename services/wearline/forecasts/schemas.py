@@ -50,7 +50,7 @@ class Wear(Life):
     """The value at the last reading, without its noise."""
     readings: int
     set_aside: int
-    """Spikes and dropouts among the readings."""
+    """Spikes and dropouts among a file's readings. In the server it is 0: screening has left them out before."""
     earlier_lives: int
     censored_lives: int
     correction: SiteCorrection | None

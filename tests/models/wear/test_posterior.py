@@ -1,10 +1,10 @@
-"""The banded, batched posterior against the same model written out with full matrices."""
+"""The batched posterior against the same model written out with full matrices."""
 
 import numpy as np
 import pytest
 
 from wearline_models.wear.bins import Bins, stack_bins
-from wearline_models.wear.posterior import NOISE_SHARES, fit
+from wearline_models.wear.posterior import NOISE_SHARES, fit, smooth
 
 
 def history(count, seed):
@@ -17,7 +17,8 @@ def history(count, seed):
 @pytest.mark.parametrize("count", [4, 11, 28])
 def test_drift_and_level_are_those_of_generalised_least_squares(count):
     own = history(count, seed=count)
-    posterior = fit(stack_bins([history(20, seed=0), own]), np.array([np.nan, np.nan]))
+    bins = stack_bins([history(20, seed=0), own])
+    posterior = fit(bins, np.array([np.nan, np.nan]))
     for at_alpha, at_share in [(0, 0), (7, 2), (12, 3), (19, 4)]:
         clock = (own.ages / own.ages[-1]) ** posterior.alpha[1, at_alpha, 0]
         share = NOISE_SHARES[at_share]
@@ -28,7 +29,7 @@ def test_drift_and_level_are_those_of_generalised_least_squares(count):
         level = start + drift + wander[-1] @ inverse @ (own.values - start - drift * clock)
         assert posterior.drift[1, at_alpha, at_share] == pytest.approx(drift, rel=1e-6)
         assert posterior.level[1, at_alpha, at_share] == pytest.approx(level, rel=1e-6)
-    assert posterior.smooth[1, -1] == pytest.approx(posterior.mean(posterior.level)[1])
+    assert smooth(bins)[1, -1] == pytest.approx(posterior.mean(posterior.level)[1])
 
 
 def test_noise_is_told_from_wander():

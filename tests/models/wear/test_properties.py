@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from support.wear import LIMIT, wear
 from wearline_models.wear import Fleet, Part, forecast_wear, trace_episode
 from wearline_models.wear.episode import Readings
-from wearline_models.wear.forecast import forecast_unit, forecast_units
+from wearline_models.wear.forecast import forecast_each, forecast_unit, forecast_units
+from wearline_models.wear.path import Episode, trace, trace_all
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -65,6 +66,15 @@ def test_a_batch_gives_exactly_the_answers_of_one_at_a_time():
     together = forecast_units(units, fleet)
     assert together == [forecast_unit(readings, fleet) for readings in units]
     assert len({forecast.status for forecast in together}) == 4
+
+
+def test_a_batch_may_mix_fleets_and_is_traced_as_one_at_a_time():
+    ages = [np.linspace(0, 60 + seed, 30) for seed in range(70)]
+    units = [Readings.of(each, wear(each, seed=seed), Part(LIMIT)) for seed, each in enumerate(ages)]
+    paths = trace_all([Episode(readings) for readings in units])
+    assert paths[::9] == [trace(readings) for readings in units[::9]]
+    fleets = [Fleet(), Fleet(tuple(paths[-3:])), Fleet(tuple(paths[-8:]))] * 4
+    assert forecast_each(units[:12], fleets) == list(map(forecast_unit, units, fleets))
 
 
 NUMBERS = st.sampled_from([0.0, 1.0, 29.0, 30.0, 1e-9, 1e12]) | st.floats(0, 40).map(lambda x: round(x, 3))
