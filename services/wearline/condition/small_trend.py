@@ -30,7 +30,7 @@ def trend_svg(backend: Backend, asset_id: str) -> str:
         trend = Screened.of(backend, asset).summary(name, (statuses[name].believed_time or 0) - _SPAN, points=60)
         if len(trend.times) > 1:
             drawn = _drawing(asset.label(name), trend.times.astype(float), trend.values, asset.parameters[name].limit)
-    return f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="42" fill="none">{drawn}</svg>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} 42" fill="none">{drawn}</svg>'
 
 
 def _most_telling(asset: Asset, outlook: Outlook | None, statuses: dict[str, SeriesStatus]) -> str | None:
@@ -50,5 +50,5 @@ def _drawing(label: str, times: Floats, values: Floats, limit: float | None) -> 
     label = label if len(label) <= _LONGEST_LABEL else label[: _LONGEST_LABEL - 1] + "…"
     return (
         f'{rule}<polyline points="{points}" stroke="#3f83e8" stroke-width="1.5" stroke-linejoin="round"/>'
-        f'<text y="39" font-size="10" font-family="system-ui, sans-serif" fill="#778597">{escape(label)}</text>'
+        f'<text y="39" font-size="10" font-family="Arial, sans-serif" fill="#778597">{escape(label)}</text>'
     )

@@ -20,6 +20,8 @@ from wearline.web.script_texts import script_texts
 
 # The first `order` of each group. The day's work comes first, and needs no title.
 _MENU_GROUPS = ((0, ""), (40, _("Analyses")), (70, _("Plant and data")), (90, _("Admin")))
+# The menu entry that is marked on pages whose address begins otherwise.
+_SHOWN_UNDER = {"assets": "/", "new-asset": "/", "work": "/plan"}
 
 
 @dataclass(frozen=True, order=True)
@@ -59,12 +61,12 @@ _templates.filters |= {
 def render(request: Request, template: str, status: int = 200, **values: Any) -> HTMLResponse:
     backend = backend_of(request)
     menu = request.app.state.menu
-    section = request.url.path.split("/")[1].replace("assets", "")
+    section = request.url.path.split("/")[1]
     page = _templates.get_template(template).render(
         request=request,
         user=getattr(request.state, "user", None),
         menu=menu,
-        section=f"/{section}",
+        section=_SHOWN_UNDER.get(section, f"/{section}"),
         csrf=csrf_token(request.cookies.get(COOKIE, "")),
         simulated=backend.settings.simulated,
         now=backend.clock(),

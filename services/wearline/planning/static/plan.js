@@ -28,7 +28,6 @@ document.addEventListener("change", ({ target }) => target.form?.matches(".move"
 
 document.addEventListener("click", ({ target }) => {
   if (target.matches(".timeline [data-date]")) offerMove(target);
-  if (target.matches("[data-close]")) target.closest("dialog").close();
   if (target.matches("[data-remove]")) target.closest(".row").remove();
   if (target.matches("[data-add]")) {
     const blank = target.parentElement.querySelector("template");

@@ -8,6 +8,7 @@
 //   data-into     id of an element that takes an HTML answer   data-keep-empty  send empty fields too
 // Checkboxes with one name and data-list give a list of their values.
 // data-then and data-say are filled from the answer too. An element with an id and data-live is refreshed.
+// A button with data-opens="ID" opens that dialog, and one with data-close closes its own.
 
 const fill = (pattern, values, encode = String) =>
   pattern.replace(/\{(\w+)\}/g, (_, name) => encode(values[name] ?? ""));
@@ -101,6 +102,18 @@ document.addEventListener("change", (event) => {
 
 document.querySelector(".menu-button")?.addEventListener("click", ({ currentTarget: button }) => {
   button.ariaExpanded = String(button.ariaExpanded !== "true");
+});
+
+document.addEventListener("keydown", (event) => {
+  const search = document.querySelector(".find input");
+  if (!search || event.key !== "k" || !(event.ctrlKey || event.metaKey)) return;
+  event.preventDefault();
+  search.focus();
+});
+
+document.addEventListener("click", ({ target }) => {
+  document.getElementById(target.closest("[data-opens]")?.dataset.opens)?.showModal();
+  target.closest("[data-close]")?.closest("dialog").close();
 });
 
 // The colours of core/charts/style.py, and the variable that takes the place of each on a dark page.
