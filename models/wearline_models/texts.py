@@ -107,8 +107,14 @@ def _checked(translation: str, english: str, all_forms: str = "") -> str:
 @cache
 def _can_be_filled(translation: str, english: str) -> bool:
     """A translator's slip in a placeholder must not cost an alert or a page."""
+    if has_wrong_placeholder(translation, english):
+        _log.warning("The translation of %r has a wrong placeholder, and is not used.", english)
+        return False
+    return True
+
+
+def has_wrong_placeholder(translation: str, english: str) -> bool:
+    """A translation may leave a placeholder out, but may not add or alter one. {% trans %} writes them as %(name)s."""
     unknown = set(_PLACEHOLDER.findall(translation)) - set(_PLACEHOLDER.findall(english))
     lone_percent = "%(" in english and "%" in re.sub(r"%%|%\(\w+\)s", "", translation)
-    if unknown or lone_percent:
-        _log.warning("The translation of %r has a wrong placeholder, and is not used.", english)
-    return not (unknown or lone_percent)
+    return bool(unknown) or lone_percent

@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Callable
 from typing import Any
 
 from starlette.concurrency import run_in_threadpool
@@ -50,7 +51,7 @@ class Audit:
             detail = json.dumps(_without_secrets(json.loads(body)), ensure_ascii=False)[:2000]
         except (ValueError, RecursionError):
             detail = ""
-        action = scope["endpoint"].__name__.replace("_", " ").capitalize()
+        action = action_of(scope["endpoint"])
         path = _storable(scope["path"])
         entry = AuditEntry(
             time=backend.clock(),
@@ -66,6 +67,11 @@ class Audit:
                 session.add(entry)
         except Unavailable:  # the change is made, so its sender must still be told so
             log.error("Not in the audit log: %s, %r, by %s.", action, path, entry.user)
+
+
+def action_of(endpoint: Callable[..., object]) -> str:
+    """What the log stores for a route, in every language: the name of its function, such as "Put asset"."""
+    return endpoint.__name__.replace("_", " ").capitalize()
 
 
 def _storable(text: str) -> str:
