@@ -6,20 +6,23 @@ The logic words its messages for the command line, with `--flags`. They are rewo
 import functools
 import inspect
 import logging
+import os
 import re
 import typing
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, Literal, ParamSpec, TypeVar
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
 
 from wearline.core.errors import InputError, WearlineError
 from wearline.core.output import tell
 from wearline_edge.waveforms import SignalError
 from wearline_models.errors import ModelError
 
+PathLike: TypeAlias = str | os.PathLike[str]
 Options = ParamSpec("Options")
 Returned = TypeVar("Returned")
 
@@ -74,6 +77,22 @@ def doubt(message: str) -> None:
     if _remarks.get() is not None:
         raise InputError(message)
     tell(message)
+
+
+def as_path(given: object, option: str) -> Path | None:
+    """An option that names a file or a folder."""
+    if given is None:
+        return None
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"`{option}` takes the path of a file or folder, not a {type(given).__name__}.")
+    return Path(os.path.expanduser(given))  # noqa: PTH111 (pathlib raises for Excel's ~$name.xlsx)
+
+
+def check_share(flag: str, value: float | None, most: float = 1) -> None:
+    """Refuses a percentage where a share is meant."""
+    if value is not None and not 0 <= value <= most:
+        advice = f" For {value:g} %, write {value / 100:g}." if 0 < value <= 100 * most else ""
+        raise InputError(f"{flag} is a share, from 0 to {most:g}.{advice}")
 
 
 def in_python_words(message: str) -> str:

@@ -1,9 +1,14 @@
-"""The bases of what the Python API's functions return. A result has the fields of its command's `--json`."""
+"""The bases of what the Python API's functions return. A result has the fields of its command's `--json`.
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+Every name without an underscore is a promise to users. A feature's own function and command may use the others.
+"""
+
+import functools
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast, overload
+from types import NoneType
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar, cast, get_args, overload
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr
 
@@ -108,9 +113,9 @@ class ListResult(Result, Sequence[Item], Generic[Item]):
         """An item by its place, or by the name of its unit."""
         if not isinstance(key, str):
             return self._items[key]
-        named = [item for item in self._items if self._name(item) == key]
+        named = [item for item in self._shown() if self._name(item) == key]
         if len(named) > 1:
-            raise WearlineError(f"{key} has {len(named)} {self._noun}s. Choose one by its place, or use to_frame().")
+            raise WearlineError(f"{key} has {len(named)} results. Choose one by its place, or use to_frame().")
         if not named:
             names = dict.fromkeys(filter(None, map(self._name, self._items)))
             raise WearlineError(f"There is no unit {key!r}. {suggestion(key, names)} For a column, use to_frame().")
@@ -120,7 +125,7 @@ class ListResult(Result, Sequence[Item], Generic[Item]):
 
         def __getattr__(self, name):
             """A list of one has the fields of its item."""
-            items = vars(self).get("_items")
+            items = [] if name.startswith("_") else self._items
             if not items or name not in type(items[0]).model_fields:
                 raise AttributeError(f"{type(self).__name__} has no attribute {name!r}.")
             if len(items) > 1:
@@ -141,14 +146,14 @@ class ListResult(Result, Sequence[Item], Generic[Item]):
         return getattr(item, "unit", None)
 
     def _shown(self) -> Sequence[Item]:
-        """The items for the `repr`, the most urgent first."""
+        """The items that speak for their units, the most urgent first."""
         return self._items
 
     def _line(self, item: Item) -> str:
         raise NotImplementedError
 
 
-def flat(answer: BaseModel | Mapping[str, Any], prefix: str = "") -> Row:
+def flat(answer: BaseModel | Mapping[str, Any], prefix: str = "", without: Collection[str] = ()) -> Row:
     """An answer as one row. A field inside another has both names, and `gamma_life` gives `life_90`.
 
     Lists of words are joined. Other lists have no place in a cell, and stay with the result's own fields.
@@ -156,9 +161,13 @@ def flat(answer: BaseModel | Mapping[str, Any], prefix: str = "") -> Row:
     >>> flat({"gamma_life": {"90": 3.0}, "ratios": {"co2_co": 9}, "notes": ["A.", "B."], "steps": [{"time": 0}]})
     {'life_90': 3.0, 'ratios_co2_co': 9, 'notes': 'A. B.'}
     """
+    blanks = _blank_fields(type(answer)) if isinstance(answer, BaseModel) else {}
     row: Row = {}
     for name, value in dict(answer).items():
+        if name in without:
+            continue
         column = prefix + str(name)
+        value = blanks[name] if name in blanks and not value else value
         if isinstance(value, BaseModel | Mapping):
             row |= flat(value, f"{column.replace('gamma_', '')}_")
         elif not isinstance(value, list | tuple):
@@ -166,6 +175,19 @@ def flat(answer: BaseModel | Mapping[str, Any], prefix: str = "") -> Row:
         elif value and all(isinstance(words, str) for words in value):
             row[column] = (" " if value[0].endswith(".") else ", ").join(value)
     return row
+
+
+@functools.cache
+def _blank_fields(model: type[BaseModel]) -> dict[str, Any]:
+    """What stands for an empty list of words or a missing inner answer, so that no column comes and goes."""
+    blanks: dict[str, Any] = {}
+    for name, field in model.model_fields.items():
+        inner = next(iter(get_args(field.annotation)), None)
+        if field.annotation == list[str]:
+            blanks[name] = ""
+        elif NoneType in get_args(field.annotation) and isinstance(inner, type) and issubclass(inner, BaseModel):
+            blanks[name] = dict.fromkeys(inner.model_fields)
+    return blanks
 
 
 def frame_of(rows: Iterable[Row]) -> "pandas.DataFrame":

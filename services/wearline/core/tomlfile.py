@@ -4,8 +4,11 @@ The agent installs alone, so it has a reader of its own.
 """
 
 import codecs
+import functools
+import os
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -38,6 +41,41 @@ def read(path: Path) -> dict[str, Any]:
     except OSError as error:
         raise InputError(_("Cannot read {path}: {strerror}.", path=path, strerror=error.strerror)) from error
     return parse(content, str(path))
+
+
+def given(content: object, model: type[Model], where: str) -> Model:
+    """For the Python API: the path of a TOML file, or a dictionary with the same keys.
+
+    In the dictionary, a DataFrame stands for a table of named tables, such as the jobs of a plan.
+    """
+    if isinstance(content, str | os.PathLike):
+        return load(Path(os.path.expanduser(content)), model)  # noqa: PTH111
+    if not isinstance(content, Mapping):
+        raise InputError(
+            f"{where} is the path of a TOML file, or a dictionary with its keys, and not a {type(content).__name__}. "
+            f"The keys are: {', '.join(model.model_fields)}."
+        )
+    tables = {key: _named_rows(value, f"{where}, {key}") for key, value in content.items() if hasattr(value, "columns")}
+    return check({**content, **tables}, model, where)
+
+
+def _named_rows(frame: Any, where: str) -> dict[str, Any]:
+    """The names are the index, or else the first column. A header such as `life.weibull.scale` is a dotted key."""
+    if frame.empty:
+        raise InputError(f"{where}: the DataFrame is empty.")
+    if frame.index.dtype.kind == "i" and not frame.index.name:
+        frame = frame.set_index(frame.columns[0])
+    if frame.index.has_duplicates:
+        twice = frame.index[frame.index.duplicated()].tolist()[0]
+        raise InputError(f"{where}: two rows are called {twice!r}. The index or the first column must name each row.")
+    rows: dict[str, Any] = {}
+    for name, cells in frame.astype(object).iterrows():
+        rows[str(name)] = {}
+        for header, value in cells.dropna().items():
+            *outer_keys, key = str(header).split(".")
+            inner = functools.reduce(lambda table, step: table.setdefault(step, {}), outer_keys, rows[str(name)])
+            inner[key] = value
+    return rows
 
 
 def parse(content: bytes, where: str) -> dict[str, Any]:

@@ -27,7 +27,7 @@ class Forecasts(ListResult[UnitForecast]):
         for unit in self:
             lives = flat({"gamma_life": unit.gamma_life, "mean_life": unit.mean_life})
             dates = flat({"gamma_date": unit.gamma_date, "as_of": unit.as_of}) if unit.as_of else {}
-            fields = flat(unit.model_dump(exclude={"correction", "would_narrow"}))
+            fields = flat(unit, without=("correction", "gamma_date", "as_of"))
             yield {"unit": unit.unit, "status": unit.status.value} | lives | dates | fields
 
     def _shown(self) -> Sequence[UnitForecast]:

@@ -25,8 +25,10 @@ from wearline_models.arrays import Floats
 from wearline_models.transformer.results import Results
 
 
-def assess_oil_file(table: Table, tables: OilTables, rated_kv: float | None, fluid: str | None) -> list[UnitOil]:
-    """The newest results of each unit's compartment."""
+def assess_oil_file(
+    table: Table, tables: OilTables, rated_kv: float | None, fluid: str | None
+) -> list[tuple[UnitOil, dict[str, Results]]]:
+    """The newest results of each unit's compartment, and the history of each of its tests."""
     sheet, columns = _rows_with(
         SampleSheet.of(table), tables.tests, _("oil test"), _("breakdown_kv or acidity_mg_koh_g")
     )
@@ -40,12 +42,15 @@ def assess_oil_file(table: Table, tables: OilTables, rated_kv: float | None, flu
         plate = sheet.nameplate(rows)
         dated = sheet.times[rows[-1]] is not None
         facts = OilFacts(compartment, rated_kv or plate.rated_kv, fluid or plate.fluid, dated=dated)
-        answers.append(UnitOil(unit=unit, **dict(judge_oil(results, facts, tables, sheet.vocabulary.parameters))))
+        found = judge_oil(results, facts, tables, sheet.vocabulary.parameters)
+        answers.append((UnitOil(unit=unit, **dict(found)), results))
     return answers
 
 
-def assess_bushing_file(table: Table, tables: OilTables, rated_kv: float | None) -> list[UnitBushing]:
-    """Each bushing's newest test against its first."""
+def assess_bushing_file(
+    table: Table, tables: OilTables, rated_kv: float | None
+) -> list[tuple[UnitBushing, dict[str, Results]]]:
+    """Each bushing's newest test against its first, and the history of each of its tests."""
     sheet, columns = _rows_with(SampleSheet.of(table), BUSHING_TESTS, _("bushing test"), either(BUSHING_TESTS))
     named = sheet.texts("bushing")
     bushings: dict[tuple[str | None, str], list[int]] = defaultdict(list)
@@ -59,8 +64,9 @@ def assess_bushing_file(table: Table, tables: OilTables, rated_kv: float | None)
     answers = []
     for (unit, name), rows in bushings.items():
         voltage = rated_kv or sheet.nameplate(rows).rated_kv
-        found = judge_bushing(name, results_of(sheet, columns, rows), {}, levels, tables.bushings, voltage)
-        answers.append(UnitBushing(unit=unit, **dict(found)))
+        results = results_of(sheet, columns, rows)
+        found = judge_bushing(name, results, {}, levels, tables.bushings, voltage)
+        answers.append((UnitBushing(unit=unit, **dict(found)), results))
     return answers
 
 

@@ -5,19 +5,8 @@ from typing import Annotated
 
 import typer
 
-from wearline.core.errors import InputError
-
-
-def _possible_kv(kv: float | None) -> float | None:
-    if kv is not None and not 0 < kv <= 1200:
-        raise InputError("--kv is the rated voltage in kV, above 0 and at most 1200.")
-    return kv
-
-
 Fluid = Annotated[str | None, typer.Option(help="Such as ester. Default: the file's fluid column, or mineral oil.")]
-Kv = Annotated[
-    float | None, typer.Option("--kv", callback=_possible_kv, help="The rated voltage. Default: the file's.")
-]
+Kv = Annotated[float | None, typer.Option("--kv", help="The rated voltage. Default: the file's.")]
 FurfuralUnit = Annotated[str | None, typer.Option(help="ppb or mg/kg, where the header does not say.")]
 CoolingName = Annotated[str | None, typer.Option(help="ONAN, ONAF, OF, OD or distribution.")]
 PaperName = Annotated[str, typer.Option(help="kraft or upgraded.")]

@@ -1,16 +1,17 @@
 """wearline health."""
 
 import textwrap
-from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from wearline.core import words
-from wearline.core.flags import AsJson, Data, Plot, open_backend
+from wearline.core.calls import for_command
+from wearline.core.flags import AsJson, Data, Plot
 from wearline.core.output import print_json, print_table
 from wearline.tabular.flags import reads_tables
+from wearline.tabular.given import as_keywords
 from wearline.tabular.options import ReadOptions
 from wearline.transformers.cli.flags import FurfuralUnit, Kv, print_paragraph
 
@@ -37,44 +38,20 @@ def health(
     reading: ReadOptions,
 ) -> None:
     """Rank transformers by health and probability of failure."""
+    from wearline.core.results import write_charts
+    from wearline.transformers.analyses.health import health
     from wearline.transformers.health_report import describe_fleet
 
-    units = _from_file(file, reading, data, kv, furfural_unit) if file else _from_store(data)
-    fleet = describe_fleet(units)
-    if plot:
-        from wearline.core.charts.document import write_plot
-        from wearline.transformers.health_charts import fleet_charts
-
-        write_plot(plot, "Transformer health", fleet_charts(fleet, datetime.now(UTC).year))
+    units = for_command(health)(file, kv=kv, furfural_unit=furfural_unit, data=data, **as_keywords(reading))
+    write_charts(units, plot, "Transformer health")
     if as_json:
-        return print_json(units)
+        return print_json(list(units))
+    fleet = describe_fleet(units)
     _print_ranking(fleet)
     for unit in fleet.units[:_DESCRIBED]:
         _print_unit(unit)
     _print_outlook(fleet)
     return print("\n" + textwrap.fill(fleet.limits, 100))
-
-
-def _from_file(
-    file: Path, reading: ReadOptions, data: Path | None, kv: float | None, furfural_unit: str | None
-) -> list["UnitHealth"]:
-    from wearline.tabular.table import read_table
-    from wearline.transformers.health_file import HealthSheet
-    from wearline.transformers.health_report import describe_units
-    from wearline.transformers.standards import gas_tables, health_tables, kinds_in
-
-    kinds = kinds_in(data)
-    sheet = HealthSheet.of(read_table(file, reading), health_tables(kinds), gas_tables(kinds), furfural_unit)
-    return describe_units([(unit, sheet.tables) for unit in sheet.units(datetime.now(UTC), kv)])
-
-
-def _from_store(data: Path | None) -> list["UnitHealth"]:
-    from contextlib import closing
-
-    from wearline.transformers.health_live import fleet_health
-
-    with closing(open_backend(data)) as backend:
-        return fleet_health(backend).units
 
 
 def _print_ranking(fleet: "FleetHealth") -> None:

@@ -6,15 +6,16 @@ from typing import Annotated
 import typer
 
 from wearline.core import words
+from wearline.core.calls import for_command
 from wearline.core.flags import AsJson, Data
 from wearline.core.output import print_json, print_table
 from wearline.tabular.flags import reads_tables
+from wearline.tabular.given import as_keywords
 from wearline.tabular.options import ReadOptions
+from wearline.transformers.analyses.shared import most_urgent_first, place_of
 from wearline.transformers.cli.flags import Fluid, Kv, print_paragraph
 
 app = typer.Typer()
-
-_URGENCY = ("critical", "warning", "info", None)
 
 
 @app.command()
@@ -29,15 +30,13 @@ def oil(
     reading: ReadOptions,
 ) -> None:
     """Grade oil tests, and say what work the oil needs."""
-    from wearline.tabular.table import read_table
-    from wearline.transformers.oil_file import assess_oil_file
-    from wearline.transformers.standards import kinds_in, oil_tables
+    from wearline.transformers.analyses.oil import oil
 
-    results = assess_oil_file(read_table(file, reading), oil_tables(kinds_in(data)), kv, fluid)
+    graded = for_command(oil)(file, kv=kv, fluid=fluid, data=data, **as_keywords(reading))
     if as_json:
-        return print_json(results)
-    results.sort(key=lambda result: _URGENCY.index(result.severity))
-    places = [", ".join(filter(None, (r.unit, "" if r.compartment == "main" else r.compartment))) for r in results]
+        return print_json(list(graded))
+    results = most_urgent_first(graded)
+    places = list(map(place_of, results))
     rows = [
         [place, words.date(r.time), words.number(r.rated_kv), r.grade or "–", r.title, words.date(r.next_sample)]
         for place, r in zip(places, results, strict=True)
@@ -60,14 +59,12 @@ def bushings(
     reading: ReadOptions,
 ) -> None:
     """Compare each bushing's tests with its first one."""
-    from wearline.tabular.table import read_table
-    from wearline.transformers.oil_file import assess_bushing_file
-    from wearline.transformers.standards import kinds_in, oil_tables
+    from wearline.transformers.analyses.oil import bushings
 
-    results = assess_bushing_file(read_table(file, reading), oil_tables(kinds_in(data)), kv)
+    checked = for_command(bushings)(file, kv=kv, data=data, **as_keywords(reading))
     if as_json:
-        return print_json(results)
-    results.sort(key=lambda result: _URGENCY.index(result.severity))
+        return print_json(list(checked))
+    results = most_urgent_first(checked)
     rows = [
         [
             result.unit or "",

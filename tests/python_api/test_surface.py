@@ -1,0 +1,51 @@
+"""The public names are a promise. Adding one here is a decision; removing or changing one breaks users."""
+
+import doctest
+import inspect
+import pkgutil
+import subprocess
+import sys
+import warnings
+
+import pytest
+
+import wearline
+
+PUBLIC = """
+    WearlineError
+    backtest
+    bushings
+    example
+    forecast
+    furans
+    gas
+    health
+    loading
+    oil
+    residual
+    thermal
+""".split()  # noqa: SIM905
+FUNCTIONS = [getattr(wearline, name) for name in PUBLIC if inspect.isfunction(getattr(wearline, name))]
+
+
+def test_these_are_the_public_names():
+    assert sorted(wearline.__all__) == sorted(dir(wearline)) == sorted(PUBLIC)
+
+
+def test_no_function_has_the_name_of_a_module_that_would_replace_it():
+    modules = {module.name for module in pkgutil.iter_modules(wearline.__path__)} | {"examples", "manual"}
+    assert not modules & {function.__name__ for function in FUNCTIONS}
+
+
+def test_importing_loads_nothing_else():
+    program = "import sys, wearline; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
+    assert not [name for name in loaded if name.startswith(("wearline.", "wearline_", "numpy", "pydantic", "pandas"))]
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+def test_each_function_has_an_example_that_runs(function):
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(function), {}, function.__name__, None, None)
+    with warnings.catch_warnings(action="ignore"):
+        outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted and not outcome.failed
