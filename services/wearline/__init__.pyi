@@ -1,7 +1,12 @@
 # No name here may be that of a sub-package: importing the sub-package would replace the function.
+from . import maintenance
 from .core.errors import WearlineError
 from .core.examples import example
+from .fault_search.analyses import locate
 from .forecasts.analyses import backtest, forecast, residual
+from .motors.analyses import bearing, current, motor
+from .normal_behaviour.analyses import normal
+from .planning.analyses.plan import plan
 from .transformers.analyses.gas import gas
 from .transformers.analyses.health import health
 from .transformers.analyses.oil import bushings, oil
@@ -11,14 +16,21 @@ from .transformers.analyses.thermal import loading, thermal
 __all__ = [
     "WearlineError",
     "backtest",
+    "bearing",
     "bushings",
+    "current",
     "example",
     "forecast",
     "furans",
     "gas",
     "health",
     "loading",
+    "locate",
+    "maintenance",
+    "motor",
+    "normal",
     "oil",
+    "plan",
     "residual",
     "thermal",
 ]

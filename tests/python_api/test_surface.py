@@ -14,22 +14,32 @@ import wearline
 PUBLIC = """
     WearlineError
     backtest
+    bearing
     bushings
+    current
     example
     forecast
     furans
     gas
     health
     loading
+    locate
+    maintenance
+    motor
+    normal
     oil
+    plan
     residual
     thermal
 """.split()  # noqa: SIM905
 FUNCTIONS = [getattr(wearline, name) for name in PUBLIC if inspect.isfunction(getattr(wearline, name))]
+CALCULATORS = ["age", "alternatives", "interval", "overhaul", "stock"]
+FUNCTIONS += [getattr(wearline.maintenance, name) for name in CALCULATORS]
 
 
 def test_these_are_the_public_names():
     assert sorted(wearline.__all__) == sorted(dir(wearline)) == sorted(PUBLIC)
+    assert wearline.maintenance.__all__ == CALCULATORS
 
 
 def test_no_function_has_the_name_of_a_module_that_would_replace_it():

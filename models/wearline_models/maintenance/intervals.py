@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
 import scipy
 from scipy.special import gammainc, gammaln
 
+from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.life import WeibullLife
 from wearline_models.texts import _
@@ -74,6 +76,19 @@ def overhaul(life: WeibullLife, overhaul_cost: float, repair_cost: float) -> Ove
     longest = scipy.optimize.brentq(beyond_5_percent, 1, last) if last else math.inf
     shortest = scipy.optimize.brentq(beyond_5_percent, (b - 1) / (2 * b), 1)
     return Overhaul(best, overhaul_cost * b / ((b - 1) * best), (best * shortest, best * longest))
+
+
+def age_cost_rate(life: WeibullLife, planned_cost: float, failure_cost: float, ages: Floats) -> Floats:
+    """The long-run cost of renewal at each age: the mean cost of one life over its mean length."""
+    hazard = (ages / life.scale) ** life.shape
+    cost = failure_cost - (failure_cost - planned_cost) * np.exp(-hazard)
+    return np.asarray(cost / (life.mean_life() * gammainc(1 / life.shape, hazard)))
+
+
+def overhaul_cost_rate(life: WeibullLife, overhaul_cost: float, repair_cost: float, intervals: Floats) -> Floats:
+    """The long-run cost of each interval: one overhaul and the expected repairs, over the interval."""
+    repairs = (intervals / life.scale) ** life.shape
+    return np.asarray((overhaul_cost + repair_cost * repairs) / intervals)
 
 
 def capital_charge_rate(interest: float, years: float) -> float:

@@ -79,6 +79,11 @@ def doubt(message: str) -> None:
     tell(message)
 
 
+def worded(message: str) -> str:
+    """A text that stays in a result, in the words of whoever called."""
+    return message if _remarks.get() is None else in_python_words(message)
+
+
 def as_path(given: object, option: str) -> Path | None:
     """An option that names a file or a folder."""
     if given is None:

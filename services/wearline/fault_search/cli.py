@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wearline.core import words
+from wearline.core.calls import for_command
 from wearline.core.errors import InputError
 from wearline.core.flags import AsJson, Data, open_backend
 from wearline.core.output import print_json, print_table
 from wearline.tabular.flags import reads_tables
+from wearline.tabular.given import as_keywords
 from wearline.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
-    from wearline.fault_search.fault_file import FaultFile
-    from wearline_models.search.model import FaultModel, Leaf
-    from wearline_models.search.solver import Solution
+    from wearline.fault_search.analyses import FaultSearch
 
 app = typer.Typer()
 
@@ -35,25 +35,23 @@ def locate(
     reading: ReadOptions,
 ) -> None:
     """Find the cheapest order of tests that locates a fault."""
-    from wearline.fault_search.report import describe, printable, solve_within
+    from wearline.fault_search import analyses
+    from wearline.fault_search.report import printable
 
-    if not budget > 0:
-        raise InputError("--budget is a number of seconds above 0.")
     if (guide or save) and (as_json or plot):
         raise InputError("A guided search is a dialogue. Leave out --json and --plot.")
-    faults = _read(file, reading)
     if guide or save:
         from wearline.fault_search.dialogue import search_file
 
-        return search_file(faults, save)
-    model = faults.model()
-    solution = solve_within(model, budget)
+        return search_file(analyses.read_faults(file, reading), save)
+    result = for_command(analyses.locate)(file, budget=budget, **as_keywords(reading))
     if plot:
+        page = printable(result._faults, result._model, result._solution, result._faults.title or file.name)
         try:
-            plot.write_text(printable(faults, model, solution, faults.title or file.name), encoding="utf-8")
+            plot.write_text(page, encoding="utf-8")
         except OSError as error:
             raise InputError(f"Cannot write {plot}: {error.strerror}.") from error
-    return print_json(describe(faults, model, solution)) if as_json else _print(faults, model, solution)
+    return print_json(result) if as_json else _print(result)
 
 
 @app.command()
@@ -64,36 +62,15 @@ def search(asset: Annotated[str, typer.Argument(metavar="ID", help="The machine.
     search_asset(open_backend(data), asset)
 
 
-def _read(file: Path, reading: ReadOptions) -> "FaultFile":
-    from wearline.core import tomlfile
-    from wearline.fault_search.fault_file import FaultFile
+def _print(result: "FaultSearch") -> None:
+    from wearline.fault_search.report import comparison, headline, remarks
 
-    if not file.suffix and not file.is_file():
-        from wearline.core.kinds import Kinds
-        from wearline.core.settings import load_settings
-
-        file = Kinds(load_settings().data / "kinds").file(str(file), "faults.toml") or file
-    if file.suffix.lower() == ".toml":
-        return tomlfile.load(file, FaultFile)
-    from wearline.fault_search.fault_table import read_fault_table
-    from wearline.tabular.table import read_table
-
-    return read_fault_table(read_table(file, reading))
-
-
-def _print(faults: "FaultFile", model: "FaultModel", solution: "Solution") -> None:
-    from wearline.fault_search.report import comparison, headline, labels, numbered_steps, remarks
-
-    def outcome(following: "int | Leaf") -> str:
-        return f"step {following}" if isinstance(following, int) else f"→ {labels(faults, following.elements, ' or ')}"
-
-    rows = [
-        [step.number, faults.test_label(step.test), words.number(step.cost), outcome(step.passed), outcome(step.failed)]
-        for step in numbered_steps(model, solution.tree)
-    ]
+    faults = result._faults
+    solution = result._solution
+    rows = [list((step | {"cost": words.number(step["cost"])}).values()) for step in result._rows()]
     print_table(["Step", "Test", "Cost", "If it passes", "If it fails"], rows, headline(faults, solution))
     print()
     print_table(["Rule of thumb", "Expected cost", "These steps save"], comparison(solution))
-    if notes := list(filter(None, [*remarks(faults, model), faults.note])):
+    if notes := list(filter(None, [*remarks(faults, result._model), faults.note])):
         print()
         print_table(["Notes"], [[note] for note in notes])

@@ -1,19 +1,19 @@
 """wearline bearing, current and motor: a motor's analyses on a file."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from wearline.core.errors import InputError
+from wearline.core.calls import for_command
 from wearline.core.flags import AsJson, Plot
-from wearline.core.output import print_json, print_table, tell
+from wearline.core.output import print_json, print_table
 from wearline.tabular.flags import reads_tables
+from wearline.tabular.given import as_keywords
 from wearline.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
-    from wearline.motors.schemas import Judged
+    from wearline.motors.analyses import JudgedResult
 
 app = typer.Typer()
 
@@ -57,30 +57,28 @@ def bearing(
     reading: ReadOptions,
 ) -> None:
     """Find bearing faults in a record of vibration."""
-    from wearline.core.tomlfile import check
-    from wearline.motors.machine import machine_from_flags
-    from wearline.motors.waveform_file import read_recording
-    from wearline.motors.waveforms import analyse_channels, describe_vibration, parse_orders, record_charts
-    from wearline_edge.waveforms.sensors import Accelerometer
+    from wearline.motors import analyses
 
-    geometry = {"elements": elements, "element_diameter": element_diameter, "pitch_diameter": pitch_diameter}
-    signal = {"column": column, "unit": unit, "scale": 1 if scale is None else scale}
-    settings = signal | geometry | {"bearing": number, "orders": parse_orders(orders), "contact_angle": contact_angle}
-    sensor = check(settings, Accelerometer, "The flags")
-    machine = machine_from_flags(tables, power_kw=power_kw, mounting=mounting)
-    recording = read_recording(file, reading)
-    if rpm is None and recording.rpm is None:
-        raise InputError(f"{file} does not say how fast the shaft turned. Give --rpm.")
-    sound = read_recording(baseline, reading) if baseline else None
-    channels = analyse_channels(sensor, recording, sound, rate, rpm, baseline_rpm)
-    if sensor.fault_orders() and not channels[0].vibration.lines:
-        raise InputError(f"{file} cannot show this bearing's faults. {channels[0].vibration.notes[-1]}")
-    result = describe_vibration(channels, machine)
-    if scale is None and file.suffix.lower() == ".wav":
-        result.notes.append(
-            f"The WAV's full scale is taken as 1 {unit or 'g'}. The levels need --scale; the fault does not."
-        )
-    _present(result, as_json, file, plot, lambda: record_charts(channels, machine))
+    result = for_command(analyses.bearing)(
+        file,
+        rpm=rpm,
+        rate=rate,
+        baseline=baseline,
+        baseline_rpm=baseline_rpm,
+        bearing=number,
+        orders=orders,
+        elements=elements,
+        element_diameter=element_diameter,
+        pitch_diameter=pitch_diameter,
+        contact_angle=contact_angle,
+        unit=unit,
+        scale=scale,
+        power_kw=power_kw,
+        mounting=mounting,
+        tables=tables,
+        **as_keywords(reading, column),
+    )
+    _present(result, as_json, file, plot)
 
 
 @app.command()
@@ -103,19 +101,21 @@ def current(
     reading: ReadOptions,
 ) -> None:
     """Find stator, rotor and supply faults in the phase currents."""
-    from wearline.core.tomlfile import check
-    from wearline.motors.machine import machine_from_flags
-    from wearline.motors.spectrum_charts import current_charts
-    from wearline.motors.waveform_file import read_recording
-    from wearline.motors.waveforms import describe_currents
-    from wearline_edge.waveforms.sensors import Clamps
+    from wearline.motors import analyses
 
-    listed = {"columns": columns, "voltage_columns": voltage_columns}
-    names = {flag: [name.strip() for name in text.split(",") if name.strip()] for flag, text in listed.items()}
-    scales = {"scale": scale, "voltage_scale": voltage_scale, "rated_current_a": rated_current_a}
-    currents = check(names | scales, Clamps, "The flags").analyse(read_recording(file, reading), rate, rpm)
-    machine = machine_from_flags(tables, rated_current_a=rated_current_a)
-    _present(describe_currents(currents, machine), as_json, file, plot, lambda: current_charts(currents))
+    result = for_command(analyses.current)(
+        file,
+        rate=rate,
+        rpm=rpm,
+        columns=columns,
+        scale=scale,
+        voltage_columns=voltage_columns,
+        voltage_scale=voltage_scale,
+        rated_current_a=rated_current_a,
+        tables=tables,
+        **as_keywords(reading),
+    )
+    _present(result, as_json, file, plot)
 
 
 @app.command()
@@ -136,30 +136,28 @@ def motor(
     reading: ReadOptions,
 ) -> None:
     """Judge a motor's log: duty, supply, vibration, insulation."""
-    from wearline.motors.charts import trend_charts
-    from wearline.motors.log_file import judged_log
-    from wearline.motors.machine import machine_from_flags
-    from wearline.motors.report import describe_motor
-    from wearline.tabular.table import read_table
+    from wearline.motors import analyses
 
-    plate = {"power_kw": power_kw, "mounting": mounting, "rated_current_a": rated_current_a, "rated_kv": rated_kv}
-    plate |= {"insulation_class": insulation_class, "winding": winding, "standstill_mm_s": standstill_mm_s}
-    given = machine_from_flags(tables, **plate)
-    if given.class_problem:
-        raise InputError(f"The nameplate: {given.class_problem}")
-    with judged_log(read_table(file, reading), given, tables) as log:
-        for remark in log.remarks:
-            tell(remark)
-        result = describe_motor(log.stored, log.machine)
-        _present(result, as_json, file, plot, lambda: trend_charts(log.stored, log.machine, result))
+    result = for_command(analyses.motor)(
+        file,
+        power_kw=power_kw,
+        mounting=mounting,
+        rated_current_a=rated_current_a,
+        rated_kv=rated_kv,
+        insulation_class=insulation_class,
+        winding=winding,
+        standstill_mm_s=standstill_mm_s,
+        tables=tables,
+        **as_keywords(reading),
+    )
+    _present(result, as_json, file, plot)
 
 
-def _present(result: "Judged", as_json: bool, file: Path, plot: Path | None, charts: Callable[[], Any]) -> None:
-    from wearline.core.charts.document import write_plot
+def _present(result: "JudgedResult", as_json: bool, file: Path, plot: Path | None) -> None:
+    from wearline.core.results import write_charts
     from wearline.motors.report import labelled
 
-    if plot:
-        write_plot(plot, file.name, charts())
+    write_charts(result, plot, file.name)
     if as_json:
         return print_json(result)
     for finding in result.findings:

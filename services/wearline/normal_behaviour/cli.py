@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wearline.core import words
+from wearline.core.calls import for_command
 from wearline.core.flags import AsJson, Plot
 from wearline.core.output import print_json, print_table
 from wearline.core.times import from_micros
 from wearline.tabular.flags import reads_tables
+from wearline.tabular.given import as_keywords
 from wearline.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -34,41 +36,25 @@ def normal(
     reading: ReadOptions,
 ) -> None:
     """Show how far quantities are from their normal behaviour."""
-    from wearline.normal_behaviour.log_file import describe_together, read_moment, watch
-    from wearline.tabular.table import read_table
+    from wearline.core.results import write_charts
+    from wearline.normal_behaviour import analyses
+    from wearline.normal_behaviour.log_file import describe_together
 
-    table = read_table(file, reading).wide()
-    targets = [target] if table.find(target) is not None else _names(target)
-    until = read_moment(healthy_until, "--healthy-until", reading)
-    start = read_moment(healthy_from, "--healthy-from", reading) if healthy_from else None
-    watched = [watch(table, name, _names(inputs), start, until) for name in targets]
-    if plot:
-        _write_plot(plot, file, watched)
+    result = for_command(analyses.normal)(
+        file,
+        target=target,
+        inputs=inputs,
+        healthy_until=healthy_until,
+        healthy_from=healthy_from,
+        **as_keywords(reading),
+    )
+    write_charts(result, plot, file.name)
+    watched = result._watched
     if as_json:
         return print_json(watched[0].describe() if len(watched) == 1 else describe_together(watched))
     for each in watched:
         _print_periods(each)
     return None
-
-
-def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",")]
-
-
-def _write_plot(plot: Path, file: Path, watched: list["Watched"]) -> None:
-    from wearline.core.charts.document import write_plot
-    from wearline.core.specs import Parameter
-    from wearline.forecasts import wear_chart
-    from wearline.normal_behaviour.charts import normal_chart
-
-    charts = []
-    for each in watched:
-        moments = [from_micros(time) for time in each.times]
-        warning = each.model.warning
-        difference = wear_chart(Parameter(warning=warning), (moments, each.residuals.tolist()))
-        charts.append((each.target, normal_chart(moments, each.measured, each.expected, warning, "")))
-        charts.append((f"{each.target}: difference from normal", difference))
-    write_plot(plot, file.name, charts)
 
 
 def _print_periods(watched: "Watched") -> None:
@@ -83,11 +69,10 @@ def _print_periods(watched: "Watched") -> None:
     )
     table = []
     for part in np.array_split(np.arange(len(watched.times)), _PERIODS):
-        judged = watched.residuals[part][~np.isnan(watched.residuals[part])]
-        middle = float(np.median(judged)) if len(judged) else None
-        state = "Not judged" if middle is None else "Unusual" if abs(middle) >= model.warning else "Normal"
+        judged = np.count_nonzero(~np.isnan(watched.residuals[part]))
+        state, middle = watched.state_of(part)
         start = words.date_time(from_micros(watched.times[part[0]]))
         in_new_conditions = int(np.sum(watched.expected.allowances[part] > 0))
-        table.append([start, words.number(middle, 2), state, f"{len(judged)} of {len(part)}", in_new_conditions])
+        table.append([start, words.number(middle, 2), state, f"{judged} of {len(part)}", in_new_conditions])
     print_table(["From", "Median difference", "State", "Readings judged", "With a wider band"], table)
     print()

@@ -29,6 +29,14 @@ class Watched:
     expected: Expectation
     residuals: Floats
 
+    def state_of(self, rows: NDArray[np.intp]) -> tuple[str, float | None]:
+        """Of some rows together, by their median difference from normal; and that median."""
+        judged = self.residuals[rows][~np.isnan(self.residuals[rows])]
+        if not len(judged):
+            return "Not judged", None
+        median = float(np.median(judged))
+        return "Unusual" if abs(median) >= self.model.warning else "Normal", median
+
     def describe(self) -> TargetAnswer:
         columns = (self.measured, self.expected.values, self.expected.allowances, self.residuals)
         listed = [[None if np.isnan(value) else value for value in column.tolist()] for column in columns]

@@ -1,7 +1,7 @@
 """A table as a function of the Python API is given it: a path, or something in memory."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
@@ -59,6 +59,12 @@ def renames_only(reading: Reading, column: Column) -> ReadOptions:
 def as_keywords(options: ReadOptions, chosen: str | None = None) -> dict[str, Any]:
     """A command's flags, as the options of its function."""
     return asdict(options) | {"column": [*options.column, *filter(None, [chosen])]}
+
+
+def as_names(listed: object) -> list[str]:
+    """An option that takes several: a list of them, or the flag's text with commas."""
+    entries = listed if isinstance(listed, Iterable) and not isinstance(listed, str) else str(listed or "").split(",")
+    return [name for entry in entries if (name := str(entry).strip())]
 
 
 def path_of(given: object) -> Path | None:

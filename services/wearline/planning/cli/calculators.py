@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from wearline.core.calls import for_command
 from wearline.core.flags import AsJson
 from wearline.core.output import print_json, print_table
 
@@ -28,7 +29,7 @@ def interval(
     as_json: AsJson = False,
 ) -> None:
     """The fixed interval that gives a wanted reliability."""
-    _answer("FixedInterval", **locals())
+    _answer("interval", **locals())
 
 
 @calculate.command()
@@ -42,7 +43,7 @@ def age(
     as_json: AsJson = False,
 ) -> None:
     """The cheapest age at which to renew a part."""
-    _answer("AgeReplacement", **locals())
+    _answer("age", **locals())
 
 
 @calculate.command()
@@ -56,7 +57,7 @@ def overhaul(
     as_json: AsJson = False,
 ) -> None:
     """The cheapest interval between overhauls, and those within 5 % of it."""
-    _answer("Overhaul", **locals())
+    _answer("overhaul", **locals())
 
 
 @calculate.command()
@@ -70,17 +71,16 @@ def stock(
     as_json: AsJson = False,
 ) -> None:
     """The stock of spares for a steady failure rate."""
-    _answer("StockLevel", **locals())
+    _answer("stock", **locals())
 
 
 @calculate.command()
 def alternatives(file: Annotated[Path, typer.Argument(help="A TOML file.")], as_json: AsJson = False) -> None:
     """Compare courses such as repair, upgrade and replace by their yearly cost."""
-    from wearline.core import tomlfile
-    from wearline.planning.calculators import Alternatives
+    from wearline.planning.analyses import calculators
     from wearline.planning.explain import money
 
-    answer = tomlfile.load(file, Alternatives).answer()
+    answer = for_command(calculators.alternatives)(file)
     if as_json:
         return print_json(answer)
     rows = [[name, *map(money, dict(costs).values())] for name, costs in answer.alternatives.items()]
@@ -88,10 +88,9 @@ def alternatives(file: Annotated[Path, typer.Argument(help="A TOML file.")], as_
 
 
 def _answer(calculator: str, as_json: bool, **flags: Any) -> None:
-    from wearline.core import tomlfile
-    from wearline.planning import calculators
+    from wearline.planning.analyses import calculators
 
-    answer = tomlfile.check(flags, getattr(calculators, calculator), "Check the flags").answer()
+    answer = for_command(getattr(calculators, calculator))(**flags)
     if as_json:
         print_json(answer)
     else:

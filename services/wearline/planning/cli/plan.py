@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wearline.core import words
+from wearline.core.calls import for_command
 from wearline.core.flags import AsJson, Data, open_backend
 from wearline.core.output import print_json, print_table
 
@@ -24,18 +25,10 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Schedule maintenance at the least expected cost."""
+    from wearline.planning.analyses.plan import plan
+
     _keep_solver_off_standard_output()
-    result: PlanAnswer | LivePlan
-    if file:
-        from wearline.core import tomlfile
-        from wearline.planning.plan_file import PlanFile
-        from wearline.planning.report import solve_and_describe
-
-        result = solve_and_describe(tomlfile.load(file, PlanFile).problem())
-    else:
-        from wearline.planning.live import replan
-
-        result = replan(open_backend(data))
+    result = for_command(plan)(file, data=data)
     if as_json:
         print_json(result)
     else:
