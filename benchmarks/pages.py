@@ -31,7 +31,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from support import TOKEN
 from support.plant import settle
-from support.routes import EXPECTED_ROLES
+from support.routes import list_paths
 from support.servers import Server
 from wearline.access.tokens import ensure_first_token
 from wearline.app.web import create_app
@@ -45,10 +45,6 @@ from wearline.rounds.schemas import RouteSpec, StopSpec
 from wearline.transformers import worker as transformers
 
 BASELINE = 100  # machines
-NO_LISTS = (
-    *("/signin", "/setup", "/password", "/account", "/readyz", "/manual", "/search/print"),
-    *("/api/v1/me", "/api/v1/mail-server", "/api/v1/reliability/sample-size"),
-)
 FILTERED = (
     *("/?sort=-used&page=2", "/?q=m-003", "/?site=Site+1&state=good", "/assets/M-00000/trend.svg"),
     *("/alerts?site=Site+1", "/alerts?type=life", "/plan?show=late", "/plan?site=Site+1", "/register?q=m-0"),
@@ -64,12 +60,6 @@ def console(folder):
         with backend.state.write() as session:
             ensure_first_token(session, TOKEN, backend.clock())
         yield backend, TestClient(create_app(backend), headers=SIGNED_IN)
-
-
-def list_paths():
-    """Every page and route that names no one machine or record, and the usual filters of the long ones."""
-    paths = [path for method, path in sorted(EXPECTED_ROLES) if method == "GET" and "{" not in path and "." not in path]
-    return [path for path in paths if not path.startswith(NO_LISTS)] + list(FILTERED)
 
 
 def add_records(backend, machines):
@@ -182,7 +172,7 @@ def main():
     parser.add_argument("--keep", type=Path)
     parser.add_argument("--only", nargs="*", default=[""])
     options = parser.parse_args()
-    paths = [path for path in list_paths() if any(text in path for text in options.only)]
+    paths = [path for path in (*list_paths(), *FILTERED) if any(text in path for text in options.only)]
     with tempfile.TemporaryDirectory() as name:
         folder = options.keep or Path(name)
         large = site_of(folder, options.machines)

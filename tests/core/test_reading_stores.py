@@ -57,3 +57,10 @@ def test_a_failed_influx_query_is_an_error_although_its_status_is_200(influxdb):
 def test_an_absent_influxdb_is_named():
     with pytest.raises(Unavailable, match="does not answer"):
         Influx(f"http://127.0.0.1:{free_port()}", "wearline").prepare()
+
+
+def test_the_ends_of_a_parameter_come_for_all_assets_at_once(store):
+    store.write([("M 1", "x", T + i, 10.5 - i) for i in range(10)])
+    store.write([("N", "x", T + 3, 1.0), ("O", "x", T + 5, 2.0), ("P", "y", T + 3, 3.0)])
+    assert store.ends("x", T + 2, T + 5) == {"M 1": (T + 2, 8.5, T + 4, 6.5), "N": (T + 3, 1, T + 3, 1)}
+    assert store.ends("z", T, T + 9) == {}

@@ -25,3 +25,13 @@ def all_routes():
     api = [routes_of(router, "/api/v1") for router in offered("api", "router")]
     pages = [routes_of(router) for router in offered("pages", "router")]
     return routes_of(health.router).union(*api, *pages)
+
+
+def list_paths():
+    """Every page and route that names no one machine or record, and is no download."""
+    others = (
+        *("/signin", "/setup", "/password", "/account", "/readyz", "/manual", "/search/print", "/search/new"),
+        *("/api/v1/me", "/api/v1/mail-server", "/api/v1/reliability/sample-size"),
+    )
+    paths = [path for method, path in sorted(EXPECTED_ROLES) if method == "GET" and "{" not in path and "." not in path]
+    return [path for path in paths if not path.startswith(others)]

@@ -7,6 +7,7 @@ from wearline.assets.asset import Asset, resolve_asset
 from wearline.assets.tables import AssetRow
 from wearline.assets.units import check_units
 from wearline.core import changes
+from wearline.core.bulk import fetch_column
 from wearline.core.errors import InputError, NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.names import folded, split_series
@@ -94,7 +95,7 @@ def matches_text(text: str) -> ColumnElement[bool]:
 
 
 def asset_ids(session: Session) -> list[str]:
-    return list(session.scalars(select(AssetRow.id).order_by(AssetRow.id)))
+    return fetch_column(session, select(AssetRow.id).order_by(AssetRow.id))
 
 
 def site_names(session: Session) -> list[str]:

@@ -6,8 +6,8 @@ from wearline.core.errors import InputError
 from wearline.core.times import from_micros
 from wearline.readings.intake import agents_query, rejections_query, store_from_user
 from wearline.readings.schemas import Ack, AgentAnswer, RejectionAnswer, UnconfiguredSeries
-from wearline.readings.series import unconfigured
 from wearline.readings.tables import Rejection, SeriesRow
+from wearline.readings.unconfigured import rows_of, unconfigured
 from wearline.readings.validate import check_message
 from wearline.web.inputs import RawBody
 from wearline.web.paging import Page, Paging
@@ -52,7 +52,8 @@ def list_unconfigured(backend: Stores, paging: Paging, _: Viewer) -> Page[Unconf
         return UnconfiguredSeries(asset=row.asset_id, parameter=row.parameter, last_time=from_micros(row.last_time))
 
     with backend.state.read() as session:
-        return paging.of([present(row) for row in unconfigured(session, backend.kinds)])
+        series = unconfigured(session, backend.kinds)
+        return paging.page([present(row) for row in rows_of(session, series[paging.places])], len(series))
 
 
 @router.get("/agents", dependencies=[ALL_SITES])

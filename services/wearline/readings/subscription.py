@@ -14,6 +14,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
+from wearline.readings.broker_trouble import Cause
 from wearline.readings.buffered_client import BufferedClient
 from wearline.readings.validate import Checked, check_message
 from wearline_edge import wire
@@ -46,6 +47,7 @@ class Subscription:
         self._changed = threading.Condition()
         self._closing = self._complained = self._too_new = False
         self.subscribed = False
+        self.trouble: Cause | None = None  # the latest reason why it is not subscribed
         self._connect(try_version_5)
 
     def take(self, wait_s: float) -> list[Arrival]:
@@ -84,7 +86,9 @@ class Subscription:
             self._name, keep_session=keep, manual_ack=True, version_5=version_5, make=BufferedClient
         )
         client.on_connect = self._on_connect
-        client.on_connect_fail = lambda *_: self._complain("does not answer, or its certificate is not trusted")
+        client.on_connect_fail = lambda *_: self._complain(
+            "no_answer", "does not answer, or its certificate is not trusted"
+        )
         client.on_subscribe = self._on_subscribe
         client.on_disconnect = self._on_disconnect
         client.on_message = self._on_message
@@ -104,7 +108,7 @@ class Subscription:
         if reason.value == _NO_SUCH_VERSION:
             self._too_new = True
         elif reason.is_failure:
-            self._complain(f"refused the server ({reason}); check the name and password")
+            self._complain("sign_in_refused", f"refused the server ({reason}); check the name and password")
         else:  # on every connect: a restarted broker may claim a session whose subscriptions are dead
             readings = ("$share/wearline/" if self._shared else "") + wire.readings_topic("+")
             client.subscribe([(readings, 1), (wire.status_topic("+"), 1)])
@@ -112,15 +116,17 @@ class Subscription:
     def _on_subscribe(self, _client: Client, _data: Any, _mid: int, reasons: list[ReasonCode], _props: Any) -> None:
         self.subscribed = not any(reason.is_failure for reason in reasons)
         self._complained = False
+        self.trouble = None
         if not self.subscribed:
-            self._complain(f"does not let the server read {wire.PREFIX}/#")
+            self._complain("subscription_refused", f"does not let the server read {wire.PREFIX}/#")
 
     def _on_disconnect(self, *_: Any) -> None:
         if self.subscribed and not self._closing:
-            self._complain("went away")
+            self._complain("went_away", "went away")
         self.subscribed = False
 
-    def _complain(self, what: str) -> None:
+    def _complain(self, cause: Cause, what: str) -> None:
+        self.trouble = cause
         if not self._complained:
             log.warning("The broker at %s %s.", self._broker, what)
         self._complained = True

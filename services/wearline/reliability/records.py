@@ -1,20 +1,24 @@
 """The service's own records, as the data that each analysis takes."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from wearline.assets import Asset, Repair, all_assets, get_asset
+from wearline.assets import Asset, AssetRow, Repair, asset_from_row, get_asset
 from wearline.core.backend import Backend
+from wearline.core.bulk import fetch_in_one
 from wearline.core.errors import InputError
+from wearline.core.reading_store import BEGINNING, Ends
 from wearline.core.texts import _, ngettext
 from wearline.core.times import from_micros, to_micros
 from wearline.readings import SeriesRow
-from wearline.reliability.failures import failures_of, outages_query
+from wearline.reliability.failures import failures_query, outages_query
 from wearline.reliability.options import FleetChoice
 from wearline.reliability.tables import Failure, Outage
 from wearline_models.reliability.indicators import Stop, stopped_hours
@@ -23,7 +27,20 @@ from wearline_models.reliability.repairable import History
 
 DAY = timedelta(days=1)
 HOUR = timedelta(hours=1)
+_HOUR_METER = "running_hours"
 _SAME_EVENT = timedelta(days=7)  # a repair this near a logged failure is that failure's repair
+
+
+class _Failure(NamedTuple):
+    time: datetime
+    element: str
+    down_hours: float | None
+
+
+class _Repair(NamedTuple):
+    time: datetime
+    parameter: str | None
+    found: str | None
 
 
 class _End(NamedTuple):
@@ -42,6 +59,11 @@ class _Unit:
     age_is_known: bool
 
 
+class Machine(NamedTuple):
+    id: str
+    installed: datetime | None
+
+
 class Fleet:
     """The chosen assets with their failures, repairs and planned stops, read once."""
 
@@ -54,13 +76,13 @@ class Fleet:
             self.outages = list(session.scalars(outages_query()))
             self._failures = defaultdict(list)
             self._repairs = defaultdict(list)
-            self._first_readings: dict[str, dict[str, datetime]] = defaultdict(dict)
-            for failure in failures_of(session, choice.kind, choice.asset):
-                self._failures[failure.asset_id].append(failure)
-            for repair in session.scalars(select(Repair).order_by(Repair.time)):
-                self._repairs[repair.asset_id].append(repair)
-            for row in session.scalars(select(SeriesRow)):
-                self._first_readings[row.asset_id][row.parameter] = from_micros(row.first_time)
+            failures = failures_query(choice.kind, choice.asset)
+            columns = failures.with_only_columns(Failure.asset_id, Failure.time, Failure.element, Failure.down_hours)
+            for asset_id, time, *more in reversed(fetch_in_one(session, columns)):
+                self._failures[asset_id].append(_Failure(_moment(time), *more))
+            repairs = select(Repair.asset_id, Repair.time, Repair.parameter, Repair.found).order_by(Repair.time)
+            for asset_id, time, *more in fetch_in_one(session, repairs):
+                self._repairs[asset_id].append(_Repair(_moment(time), *more))
 
     def lives(self, part: str | None) -> tuple[LifeData, list[str]]:
         """In calendar days, taking each repair as a renewal; and what the reader should know about them."""
@@ -107,31 +129,48 @@ class Fleet:
         for outage in self.outages:
             if outage.planned and start < outage.time <= end:
                 planned[outage.place].append(Stop("", outage.minutes / 60, planned=True))
+        duty_of = self._duties(start, end)
         for asset in self.assets:
-            own = [Stop(f.element, f.down_hours) for f in self._failures[asset.id] if start < f.time <= end]
-            own += planned[asset.id]
-            since = max(start, _installed(asset) or start)
+            own = [Stop(f.element, f.down_hours) for f in self._failures.get(asset.id, ()) if start < f.time <= end]
+            own += planned.get(asset.id, ())
+            since = max(start, asset.installed or start)
             hours = max((end - since) / HOUR, 0)
-            left = max(hours - stopped_hours(own), 0)
-            duty = self._duty(asset, since, end)
+            left = max(hours - stopped_hours(own), 0) if own else hours
+            duty = duty_of(asset)
             stops += own
             running += left if duty is None else min(duty * hours, left)
         return stops, running
 
-    def _duty(self, asset: Asset, start: datetime, end: datetime) -> float | None:
-        """The share of the time that it ran, at the counter's pace in that period, or else over all its readings."""
-        if "running_hours" not in self._first_readings[asset.id]:
-            return None
+    def _duties(self, start: datetime, end: datetime) -> Callable[[Machine], float | None]:
+        """The share of the time that each ran, at its counter's pace in that period, or else over all its readings."""
         store = self._backend.readings
-        for since, until in ((start, end), (self._first_readings[asset.id]["running_hours"], self.now)):
-            first = store.read(asset.id, "running_hours", max(to_micros(since), 0), max(to_micros(until), 1), limit=1)
-            last = store.last(asset.id, "running_hours", end=max(to_micros(until), 1))
-            if len(first.times) and last.times[0] > first.times[0] and last.values[0] >= first.values[0]:
-                return float((last.values[0] - first.values[0]) / (last.times[0] - first.times[0]) * 3.6e9)
-        return None
+        until = max(to_micros(end), 1)
+        in_period = store.ends(_HOUR_METER, max(to_micros(start), 0), until)
+
+        def duty_of(asset: Machine) -> float | None:
+            ends = in_period.get(asset.id)
+            if ends and asset.installed and ends.first_time < (installed := to_micros(asset.installed)):
+                times, values = store.read(asset.id, _HOUR_METER, installed, until, limit=1)
+                ends = Ends(int(times[0]), float(values[0]), *ends[2:]) if len(times) else None
+            pace = _pace(ends)
+            return _pace(self._whole_counters.get(asset.id)) if pace is None else pace
+
+        return duty_of
+
+    @cached_property
+    def _whole_counters(self) -> dict[str, Ends]:
+        return self._backend.readings.ends(_HOUR_METER, BEGINNING, to_micros(self.now))
+
+    def _first_readings(self, parameter: str | None = None) -> dict[str, int]:
+        """By asset: the time of its first reading of that parameter, or of any."""
+        query = select(SeriesRow.asset_id, func.min(SeriesRow.first_time)).group_by(SeriesRow.asset_id)
+        with self._backend.state.read() as session:
+            return dict(fetch_in_one(session, query.where(SeriesRow.parameter == parameter) if parameter else query))
 
     def _units(self, part: str | None) -> list[_Unit]:
-        wears = [asset for asset in self.assets if part in self._first_readings[asset.id]]
+        first_of_any = self._first_readings()
+        first_of_part = self._first_readings(part) if part else {}
+        wears = [asset for asset in self.assets if asset.id in first_of_part]
         ends = {asset.id: self._ends(asset, part) for asset in wears or self.assets}
         if part and not wears and not self._has_failures_of(part):
             raise InputError(_("These machines have no parameter and no recorded failure named {part!r}.", part=part))
@@ -139,19 +178,21 @@ class Fleet:
         log_start = self.log_start or _day_before_first_failure(ends)
         units = []
         for asset in wears or self.assets:
-            readings = self._first_readings[asset.id]
             own = ends[asset.id]
-            watched = min([readings[part], *(end.time for end in own)]) if wears and part else log_start
+            watched = min([from_micros(first_of_part[asset.id]), *(end.time for end in own)]) if wears else log_start
             if watched is None:
                 raise InputError(_("No failure is recorded yet. Record some, import a log, or choose a wearing part."))
-            born = _installed(asset) or min([watched, *readings.values()])
-            units.append(_Unit(born, watched, own, asset.spec.installed is not None))
+            first = first_of_any.get(asset.id)
+            born = asset.installed or (min(watched, from_micros(first)) if first else watched)
+            units.append(_Unit(born, watched, own, asset.installed is not None))
         return units
 
     def _has_failures_of(self, part: str) -> bool:
         return any(self._is_of(asset, failure, part) for asset in self.assets for failure in self._failures[asset.id])
 
-    def _ends(self, asset: Asset, part: str | None) -> list[_End]:
+    def _ends(self, asset: Machine, part: str | None) -> list[_End]:
+        if asset.id not in self._failures and asset.id not in self._repairs:
+            return []
         failures = {f.time: f for f in self._failures[asset.id] if not part or self._is_of(asset, f, part)}
         ends = [_End(f.time, True, f.time + (f.down_hours or 0) * HOUR) for f in failures.values()]
         logged = list(ends)
@@ -169,16 +210,34 @@ class Fleet:
                 )
         return sorted(ends, key=lambda end: end.time)
 
-    @staticmethod
-    def _is_of(asset: Asset, failure: Failure, part: str) -> bool:
-        names = {part, asset.parameters[part].part or part} if part in asset.parameters else {part}
-        return failure.element.casefold() in {name.casefold() for name in names}
+    def _is_of(self, asset: Machine, failure: _Failure, part: str) -> bool:
+        if failure.element.casefold() == part.casefold():
+            return True
+        parameter = self._failed_assets[asset.id].parameters.get(part)
+        return parameter is not None and failure.element.casefold() == (parameter.part or part).casefold()
+
+    @cached_property
+    def _failed_assets(self) -> dict[str, Asset]:
+        with self._backend.state.read() as session:
+            rows = session.scalars(select(AssetRow).where(AssetRow.id.in_(select(Failure.asset_id))))
+            return {row.id: asset_from_row(row, self._backend.kinds) for row in rows}
 
 
-def _chosen(session: Session, backend: Backend, choice: FleetChoice) -> list[Asset]:
+def _pace(counter: Ends | None) -> float | None:
+    """Hours on the counter for each hour of time."""
+    if counter is None or counter.last_time <= counter.first_time or counter.last_value < counter.first_value:
+        return None
+    return (counter.last_value - counter.first_value) / (counter.last_time - counter.first_time) * 3.6e9
+
+
+def _chosen(session: Session, backend: Backend, choice: FleetChoice) -> list[Machine]:
+    query = select(AssetRow.id, AssetRow.spec["installed"].as_string()).order_by(AssetRow.id)
     if choice.asset:
-        return [get_asset(session, backend.kinds, choice.asset)]
-    assets = [a for a in all_assets(session, backend.kinds, choice.kind) if choice.site in (None, a.spec.site)]
+        query = query.where(AssetRow.id == get_asset(session, backend.kinds, choice.asset).id)
+    else:
+        query = query.where(AssetRow.kind == choice.kind) if choice.kind else query
+        query = query if choice.site is None else query.where(AssetRow.site == choice.site)
+    assets = [Machine(tag, _moment(day) if day else None) for tag, day in fetch_in_one(session, query)]
     if not assets and (choice.kind or choice.site):
         raise InputError(_("No asset is of that kind and on that site. Check both names."))
     return assets
@@ -193,9 +252,9 @@ def _day_before_first_failure(ends: dict[str, list[_End]]) -> datetime | None:
     return min((end.time - DAY for own in ends.values() for end in own if end.failed), default=None)
 
 
-def _installed(asset: Asset) -> datetime | None:
-    day = asset.spec.installed
-    return datetime(day.year, day.month, day.day, tzinfo=UTC) if day else None
+def _moment(text: str) -> datetime:
+    """From a stored time in UTC, or a date."""
+    return datetime.fromisoformat(text).replace(tzinfo=UTC)
 
 
 def _unknown_ages(units: list[_Unit]) -> list[str]:

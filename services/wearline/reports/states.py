@@ -2,22 +2,28 @@
 
 from datetime import datetime
 
-from sqlalchemy import func, select
+from sqlalchemy import func, insert, literal, select
 from sqlalchemy.orm import Session
 
 from wearline.condition import Outlook
+from wearline.core.bulk import fetch_in_one
+from wearline.core.tables import UtcDateTime
 from wearline.reports.tables import StateChange
 
 
 def states_at(session: Session, moment: datetime) -> dict[str, str]:
     """A machine that had no state yet is left out."""
     newest = select(func.max(StateChange.id)).where(StateChange.time <= moment).group_by(StateChange.asset_id)
-    rows = session.execute(select(StateChange.asset_id, StateChange.state).where(StateChange.id.in_(newest)))
-    return dict(rows.all())
+    return dict(
+        fetch_in_one(session, select(StateChange.asset_id, StateChange.state).where(StateChange.id.in_(newest)))
+    )
 
 
 def record_states(session: Session, now: datetime) -> None:
-    known = states_at(session, now)
-    for asset_id, state in session.execute(select(Outlook.asset_id, Outlook.state)).all():
-        if known.get(asset_id) != state:
-            session.add(StateChange(asset_id=asset_id, time=now, state=state))
+    """In one statement, because ingest waits meanwhile."""
+    own = select(StateChange.state).where(StateChange.asset_id == Outlook.asset_id, StateChange.time <= now)
+    known = own.order_by(StateChange.id.desc()).limit(1).scalar_subquery()
+    changed = select(Outlook.asset_id, literal(now, UtcDateTime), Outlook.state).where(
+        Outlook.state.is_distinct_from(known)
+    )
+    session.execute(insert(StateChange).from_select(["asset_id", "time", "state"], changed))

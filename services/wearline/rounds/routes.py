@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 
-from sqlalchemy import func, select
+from pydantic_core import from_json
+from sqlalchemy import Text, cast, func, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import Asset, AssetRow, asset_from_row, get_asset, matches_text
 from wearline.core.backend import Backend
+from wearline.core.bulk import fetch_column, fetch_in_one
 from wearline.core.caller import all_sites
 from wearline.core.errors import Forbidden, InputError, NotFound
 from wearline.core.kinds import Kinds
@@ -18,7 +20,7 @@ from wearline.core.times import from_micros
 from wearline.rounds.fields import due_from, is_due, parameter_of, series_by_hand, stop_of
 from wearline.rounds.schemas import RouteAnswer, RouteSpec, RouteSummary, StopSpec
 from wearline.rounds.tables import Route, Stop
-from wearline.screening import latest_believed
+from wearline.screening import SeriesStatus
 
 MOST_STOPS = 2000
 
@@ -147,18 +149,29 @@ def stops_of(session: Session, kinds: Kinds, number: int) -> list[tuple[Stop, As
 
 def route_summaries(session: Session, now: datetime) -> list[RouteSummary]:
     """Those with machines that are due come first."""
-    stops = session.scalars(select(Stop).join(AssetRow).where(~AssetRow.retired)).all()
-    last = {(asset, name): time for asset, name, time, _ in latest_believed(session, {s.asset_id for s in stops})}
-    oldest: dict[int, list[datetime | None]] = defaultdict(list)
-    for stop in stops:
-        time = min(last.get((stop.asset_id, name), 0) for name in stop.series)
-        oldest[stop.route_id].append(from_micros(time) if time else None)
-    seen = set(session.scalars(select(Stop.route_id).distinct()))
+    oldest = _oldest_of_stops(session)
+    seen = set(fetch_column(session, select(Stop.route_id).distinct()))
     with all_sites():
-        of_other_sites = set(session.scalars(select(Stop.route_id).distinct())) - seen
+        of_other_sites = set(fetch_column(session, select(Stop.route_id).distinct())) - seen
     routes = session.scalars(select(Route).where(Route.id.not_in(of_other_sites)))
     found = [_summary(route, oldest[route.id], now) for route in routes]
     return sorted(found, key=lambda route: (not route.machines_due, route.name))
+
+
+def _oldest_of_stops(session: Session) -> defaultdict[int, list[datetime | None]]:
+    """By route: for each machine in service, the time of that one of its series which was measured longest ago."""
+    listed = select(Stop.route_id, Stop.asset_id, cast(Stop.series, Text)).join(AssetRow).where(~AssetRow.retired)
+    stops = [(route, asset, from_json(series)) for route, asset, series in fetch_in_one(session, listed)]
+    believed = select(SeriesStatus.asset_id, SeriesStatus.parameter, SeriesStatus.believed_time).where(
+        SeriesStatus.asset_id.in_(select(Stop.asset_id)),
+        SeriesStatus.parameter.in_({name for _route, _asset, names in stops for name in names}),
+    )
+    last = {(asset, name): time for asset, name, time in fetch_in_one(session, believed)}
+    oldest = defaultdict(list)
+    for route, asset, names in stops:
+        time = min(last.get((asset, name)) or 0 for name in names)
+        oldest[route].append(from_micros(time) if time else None)
+    return oldest
 
 
 def describe_route(backend: Backend, number: int) -> RouteAnswer:

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from wearline.assets import Asset
+from wearline.assets import Asset, find_asset
 from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.texts import _
@@ -15,12 +15,13 @@ from wearline.tabular.compartments import MAIN_TANK, TAP_CHANGER_COMPARTMENTS
 from wearline.transformers.facts import service_facts
 from wearline.transformers.gas_record import YEAR_US
 from wearline.transformers.health_report import (
+    HealthAndCost,
     Unit,
     describe_fleet,
     describe_health,
-    describe_units,
     mean_failure_cost,
     newest_oil,
+    ranked,
     with_results,
 )
 from wearline.transformers.inspections import standing_grades
@@ -29,6 +30,7 @@ from wearline.transformers.paper import FURFURAL, LOAD, may_be_ppb
 from wearline.transformers.schemas.health import FleetHealth, UnitHealth
 from wearline.transformers.standards import gas_tables, health_tables
 from wearline.transformers.stored import Stored, compartment
+from wearline.transformers.stored_health import stored_indices
 from wearline.transformers.tap_service import operations_per_day
 from wearline_models.transformer.health import NEW_SCORE, HealthInputs
 from wearline_models.transformer.health_tables import HEALTH_GASES, HEALTH_OIL_TESTS
@@ -52,9 +54,18 @@ def asset_health(backend: Backend, asset: Asset) -> UnitHealth:
 
 
 def fleet_health(backend: Backend, site: str = "") -> FleetHealth:
-    assets = [asset for asset in transformers_in_service(backend, "health.toml") if site in ("", asset.spec.site)]
-    units = [(_unit(Stored(backend, asset)), health_tables(backend.kinds, asset.spec.kind)) for asset in assets]
-    return describe_fleet(describe_units(units))
+    found = [stored or health_and_cost(backend, tag) for tag, stored in stored_indices(backend, site).items()]
+    return describe_fleet(ranked([each for each in found if each]))
+
+
+def health_and_cost(backend: Backend, asset_id: str) -> HealthAndCost | None:
+    """None if the asset has just been deleted."""
+    with backend.state.read() as session:
+        asset = find_asset(session, backend.kinds, asset_id)
+    if asset is None:
+        return None
+    unit = _unit(Stored(backend, asset))
+    return describe_health(unit, health_tables(backend.kinds, asset.spec.kind)), unit.failure_cost
 
 
 def _unit(stored: Stored) -> Unit:

@@ -29,6 +29,8 @@ from wearline_models.transformer.health import Health, HealthInputs, PartHealth,
 from wearline_models.transformer.health_tables import HEALTH_GASES, HEALTH_OIL_TESTS, HealthTables
 from wearline_models.transformer.results import Results
 
+HealthAndCost = tuple[UnitHealth, float | None]  # with no regard to other units, and the cost of its failure
+
 YEARS = 10
 LIMITS = _(
     "The index follows Ofgem's CNAIM 2.1, which was made for British transformers up to 132 kV. Its probability "
@@ -156,9 +158,16 @@ def describe_health(unit: Unit, tables: HealthTables, mean_cost: float | None = 
 
 
 def describe_units(units: Sequence[tuple[Unit, HealthTables]]) -> list[UnitHealth]:
-    """In the order given, each with its rank. Of two with the same score, the more critical comes first."""
-    mean_cost = mean_failure_cost([unit.failure_cost for unit, _ in units])
-    answers = [describe_health(unit, tables, mean_cost) for unit, tables in units]
+    """In the order given, each with its rank."""
+    return ranked([(describe_health(unit, tables), unit.failure_cost) for unit, tables in units])
+
+
+def ranked(units: Sequence[HealthAndCost]) -> list[UnitHealth]:
+    """In the order given. Of two with the same score, the more critical ranks first."""
+    mean_cost = mean_failure_cost([cost for _answer, cost in units])
+    for answer, cost in units:
+        answer.criticality = answer.criticality or _criticality_by_cost(cost, mean_cost)
+    answers = [answer for answer, _cost in units]
     scored = [answer for answer in answers if answer.health_score or answer.health_score_at_least]
 
     def urgency(answer: UnitHealth) -> tuple[float, str, float]:
@@ -176,9 +185,9 @@ def mean_failure_cost(costs: Sequence[float | None]) -> float | None:
 
 
 def describe_fleet(answers: Sequence[UnitHealth]) -> FleetHealth:
-    ranked = sorted(answers, key=lambda answer: answer.rank or math.inf)
-    scored = [answer for answer in ranked if answer.future]
-    return FleetHealth(units=ranked, outlook=[_outlook(scored, years) for years in range(YEARS + 1)], limits=LIMITS)
+    units = sorted(answers, key=lambda answer: answer.rank or math.inf)
+    scored = [answer for answer in units if answer.future]
+    return FleetHealth(units=units, outlook=[_outlook(scored, years) for years in range(YEARS + 1)], limits=LIMITS)
 
 
 def _outlook(scored: Sequence[UnitHealth], years: int) -> OutlookYear:
@@ -198,11 +207,13 @@ def _outlook(scored: Sequence[UnitHealth], years: int) -> OutlookYear:
 
 
 def _criticality(unit: Unit, mean_cost: float | None) -> Criticality | None:
+    return _BY_LETTER[unit.criticality] if unit.criticality else _criticality_by_cost(unit.failure_cost, mean_cost)
+
+
+def _criticality_by_cost(cost: float | None, mean_cost: float | None) -> Criticality | None:
     """CNAIM compares a failure's cost with a British reference. The fleet's own mean stands in for that."""
-    if unit.criticality:
-        return _BY_LETTER[unit.criticality]
-    if unit.failure_cost and mean_cost:
-        share = unit.failure_cost / mean_cost
+    if cost and mean_cost:
+        share = cost / mean_cost
         return next(band for band, least in _BY_COST.items() if share >= least)
     return None
 

@@ -1,6 +1,8 @@
 """The fleet's health, and a transformer's allowed load."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
 
 from wearline.assets import site_names
 from wearline.core.texts import _
@@ -17,9 +19,13 @@ from wearline.web.roles import Stores, Viewer
 router = APIRouter()
 MENU = [MenuEntry(36, _("Transformers"), "/transformers")]
 
+_PER_PAGE = 100
+
 
 @router.get("/transformers")
-def health_page(request: Request, backend: Stores, _: Viewer, site: str = "") -> Response:
+def health_page(
+    request: Request, backend: Stores, _: Viewer, site: str = "", page: Annotated[int, Query(ge=1, le=10**6)] = 1
+) -> Response:
     fleet = fleet_health(backend, site)
     with backend.state.read() as session:
         sites = site_names(session)
@@ -28,6 +34,9 @@ def health_page(request: Request, backend: Stores, _: Viewer, site: str = "") ->
         request,
         "transformers/health.html",
         fleet=fleet,
+        units=fleet.units[(page - 1) * _PER_PAGE : page * _PER_PAGE],
+        page=page,
+        more=len(fleet.units) > page * _PER_PAGE,
         charts=charts,
         sites=sites,
         site=site,

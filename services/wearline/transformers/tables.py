@@ -1,6 +1,6 @@
-"""Where the hot-spot calculation stood, and the inspections for the health index."""
+"""Where the hot-spot calculation stood, the inspections for the health index, and the stored indices."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from sqlalchemy import BigInteger, ForeignKey
@@ -29,3 +29,15 @@ class TransformerInspection(Base):
     grades: Mapped[dict[str, Any]]  # by item of health.toml
     note: Mapped[str]
     recorded_by: Mapped[str]
+
+
+class StoredHealth(Base):
+    """One transformer's health index, in a large fleet. See stored_health.py."""
+
+    __tablename__ = "stored_health"
+
+    asset_id: Mapped[str] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True)
+    stamp: Mapped[int] = mapped_column(BigInteger)
+    made: Mapped[datetime]
+    failure_cost: Mapped[float | None]
+    content: Mapped[str]  # a UnitHealth as JSON, without what depends on the other units

@@ -25,6 +25,15 @@ class Series(NamedTuple):
         return cls(np.array([row[0] for row in rows], np.int64), np.array([row[1] for row in rows], float))
 
 
+class Ends(NamedTuple):
+    """The first and the last reading of a series in some range."""
+
+    first_time: int
+    first_value: float
+    last_time: int
+    last_value: float
+
+
 class ReadingStore(Protocol):
     """Ranges include `start` and exclude `end`. Every method raises Unavailable when the store is down."""
 
@@ -40,6 +49,9 @@ class ReadingStore(Protocol):
         """The newest readings before `end`, oldest first."""
 
     def count(self, asset: str, parameter: str, start: int = BEGINNING, end: int = END) -> int: ...
+
+    def ends(self, parameter: str, start: int, end: int) -> dict[str, Ends]:
+        """By asset, for every asset that has readings of this parameter in the range."""
 
     def remove(self, asset: str, parameter: str | None, start: int, end: int) -> None:
         """Of one series, or with None of all the asset's. Only the journal may use this (see readings/journal.py)."""

@@ -11,7 +11,7 @@ from pydantic_core import to_json
 
 from wearline.core.errors import Unavailable
 from wearline.core.influx import Influx, Refused, tag
-from wearline.core.reading_store import BEGINNING, END, Reading, Refusals, Series
+from wearline.core.reading_store import BEGINNING, END, Ends, Reading, Refusals, Series
 from wearline.core.times import DAY_US, to_micros, wall_clock
 
 _LINES_PER_WRITE = 10_000
@@ -53,6 +53,16 @@ class InfluxReadings:
     def count(self, asset: str, parameter: str, start: int = BEGINNING, end: int = END) -> int:
         rows = self._select("count(value)", asset, parameter, start, end)
         return int(rows[0][1]) if rows else 0
+
+    def ends(self, parameter: str, start: int, end: int) -> dict[str, Ends]:
+        tags = {"parameter": parameter}
+
+        def by_asset(selector: str) -> dict[str, list[Any]]:
+            found = self._influx.query(f'SELECT {selector}(value) {_range(tags, start, end)} GROUP BY "asset"', tags)
+            return {series["tags"]["asset"]: series["values"][0] for series in found}
+
+        firsts = by_asset("first")
+        return {asset: Ends(*firsts[asset], *last) for asset, last in by_asset("last").items() if asset in firsts}
 
     def remove(self, asset: str, parameter: str | None, start: int, end: int) -> None:
         self._write_anchor()

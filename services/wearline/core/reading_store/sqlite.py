@@ -8,8 +8,10 @@ from itertools import chain
 from operator import itemgetter
 from pathlib import Path
 
+from pydantic_core import from_json
+
 from wearline.core.errors import InputError, Unavailable
-from wearline.core.reading_store import BEGINNING, END, Reading, Refusals, Series
+from wearline.core.reading_store import BEGINNING, END, Ends, Reading, Refusals, Series
 
 FORMAT = 1
 _SCHEMA = f"""
@@ -24,6 +26,10 @@ _SCHEMA = f"""
 _ROWS_PER_STATEMENT = 1000
 _SERIES_ID = "SELECT id FROM series WHERE asset = ? AND parameter = ?"
 _RANGE = f"FROM readings WHERE series = ({_SERIES_ID}) AND time >= ? AND time < ?"
+_AT_ONE_END = """json((SELECT json_array(time, value) FROM readings
+    WHERE series = series.id AND time >= :start AND time < :end ORDER BY time {} LIMIT 1))"""
+_ENDS = f"""SELECT json_group_array(json_array(asset, {_AT_ONE_END.format("ASC")}, {_AT_ONE_END.format("DESC")}))
+    FROM series WHERE parameter = :parameter"""
 
 
 class SqliteReadings:
@@ -71,6 +77,11 @@ class SqliteReadings:
     def count(self, asset: str, parameter: str, start: int = BEGINNING, end: int = END) -> int:
         with self._connection() as db:
             return int(db.execute(f"SELECT count(*) {_RANGE}", (asset, parameter, start, end)).fetchone()[0])
+
+    def ends(self, parameter: str, start: int, end: int) -> dict[str, Ends]:
+        with self._connection() as db:
+            (packed,) = db.execute(_ENDS, {"parameter": parameter, "start": start, "end": end}).fetchone()
+        return {asset: Ends(*first, *last) for asset, first, last in from_json(packed) if first}
 
     def remove(self, asset: str, parameter: str | None, start: int, end: int) -> None:
         # The series keeps its number, because other processes remember it.
