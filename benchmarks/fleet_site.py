@@ -14,8 +14,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
+from sqlalchemy import text
 
 from wearline.alerts.worker import Levels, Trends
 from wearline.app.workers import make_worker
@@ -27,9 +29,11 @@ from wearline.core.settings import Settings
 from wearline.core.specs import AssetSpec
 from wearline.core.tables import Base
 from wearline.core.times import DAY_US, from_micros
+from wearline.core.turns import next_turn
 from wearline.diagnosis.worker import Diagnosis
 from wearline.forecasts.worker import Forecasting
 from wearline.readings.series import record
+from wearline.screening import handover
 from wearline.screening.worker import Screening
 
 MODELS = 50
@@ -165,28 +169,48 @@ def build(folder, machines, influx_url=None):
     """Fills an empty data folder, and InfluxDB if it is given. Returns the models. `machines` is a multiple of 50."""
     built = time.time_ns() // 1000 // MINUTE * MINUTE
     models = [Model(number, built) for number in range(MODELS)]
-    _judge_models(folder, models)
+    _judge_models(folder, models, calm_wait(machines))
     _copy_state(folder / "state.db", machines)
     if influx_url:
         _copy_to_influx(folder / "readings.db", machines, influx_url)
     else:
         _copy_readings(folder / "readings.db", machines)
+    spread_turns(folder, machines, built)
     return models
 
 
-def _judge_models(folder, models):
-    now = models[0].built
+def calm_wait(machines):
+    return min(machines // handover.MACHINES_A_MINUTE, handover.LONGEST_WAIT_MINUTES) * MINUTE
+
+
+def spread_turns(folder, machines, now):
+    """As on a site that has run for days: from the first minute on, a due share of the machines has its turn."""
+    with closing(sqlite3.connect(folder / "state.db")) as database, database:
+        database.create_function("next_turn", 3, next_turn)
+        database.execute("UPDATE screened_series SET review_by = next_turn(asset_id, ?, ?)", (now, 6 * HOUR))
+        turn = (now, calm_wait(machines))
+        database.execute("UPDATE handovers SET news_at = 0, due = next_turn(asset_id, ?, ?)", turn)
+
+
+def _judge_models(folder, models, wait):
+    """The readings of the last `wait` come in a second batch, so that they still wait for their machine's turn."""
+    now = models[0].built - wait
     chance = np.random.default_rng(0)
     readings = [reading for model in models for reading in model.history(chance)]
     backend = Backend.open(Settings(data=folder), lambda: from_micros(now))
-    with closing(backend), ThreadPoolExecutor(1) as executor:
+    with closing(backend), ThreadPoolExecutor(1) as executor, patch("wearline.screening.worker.calm_wait") as of_fleet:
+        of_fleet.return_value = wait
         with backend.state.write() as session:
             for model in models:
                 put_asset(session, backend.kinds, tag_of(model.number), model.spec)
-        record(backend, {agent_of(0): readings})
         workers = services(backend, executor)
-        while any(worker.counted_step() for worker in workers):
-            pass
+        for batch in ([r for r in readings if r[2] <= now], [r for r in readings if r[2] > now]):
+            record(backend, {agent_of(0): batch})
+            while any(worker.counted_step() for worker in workers):
+                pass
+            now = models[0].built
+            with backend.state.write() as session:
+                session.execute(text("UPDATE handovers SET due = :due"), {"due": now + 1})
 
 
 def _open_for_copying(path, machines):

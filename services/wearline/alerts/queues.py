@@ -12,11 +12,13 @@ from wearline.alerts.tables import Alert, Notice, SignRow
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.changes import NO_SERIES, WHOLE_ASSET
+from wearline.core.database import wake_on_commit
 from wearline.core.reading_store import BEGINNING
 from wearline.forecasts import ForecastRow
 
 LEVELS = "alerts"
 TRENDS = "alert_trends"
+NOTICES = "notices"  # no queue of changes: it only wakes the sender
 _NOTICES_KEPT = timedelta(days=30)
 
 
@@ -26,6 +28,7 @@ def save_verdicts(
     again: set[str] = set()
     if verdicts:
         applied = Incidents(session, backend.clock()).apply(verdicts, event)
+        wake_on_commit(session, [NOTICES])
         # Another worker may have judged newer readings without seeing what was just raised or cleared here.
         assets = {asset for asset in applied.changed if asset}
         same = changes.versions(session, queue, assets)
@@ -51,6 +54,6 @@ def only_news(verdicts: Verdicts, signs: Mapping[str, SignRow]) -> Verdicts:
 def review_all(session: Session, now: datetime) -> None:
     """A life shortens even when no reading comes. And sent notices need not be kept for ever."""
     watched = session.scalars(select(ForecastRow.asset_id).union(select(SignRow.asset_id).filter_by(type="finding")))
-    changes.mark(session, [TRENDS], {(asset, NO_SERIES): BEGINNING for asset in watched if asset})
+    changes.mark(session, [TRENDS], {(asset, NO_SERIES): BEGINNING for asset in watched if asset}, routine=True)
     still_open = select(Alert.id).where(Alert.id == Notice.alert_id, Alert.open_key.is_not(None)).exists()
     session.execute(delete(Notice).where(Notice.sent < now - _NOTICES_KEPT, ~still_open))

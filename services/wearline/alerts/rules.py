@@ -119,6 +119,10 @@ class Rules:
                 settings |= rules.get((kind, asset_id, None, name), {})
         return self._with(type, settings)
 
+    def all_settings(self, type: str, name: str) -> list[Any]:
+        """Every value that a rule of this type gives to this setting."""
+        return [settings[name] for settings in self._by_type[type].values() if name in settings]
+
     def of_agent(self, name: str) -> Rule:
         rules = self._by_type["agent"]
         return self._with("agent", rules.get((None,) * 4, {}) | rules.get((None, None, name, None), {}))

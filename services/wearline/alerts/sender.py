@@ -14,6 +14,7 @@ from wearline.alerts.channels.errors import Undelivered
 from wearline.alerts.destinations import destination_of
 from wearline.alerts.messages import Message, compose, headline_only
 from wearline.alerts.outbox import Outbox
+from wearline.alerts.queues import NOTICES
 from wearline.alerts.refusals import drop_overtaken, note_refusal
 from wearline.alerts.stored import lock_alerts
 from wearline.alerts.subscriptions import settings_of
@@ -32,6 +33,8 @@ _Result = tuple[int, str, Undelivered | None]  # subscription, message, and the 
 class Sender(Worker):
     role = "alerts"
     idle_s = 0.1
+    woken_by = NOTICES
+    gives_way = False
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)

@@ -40,5 +40,7 @@ def assets_with_sensor_news(session: Session, assets: Collection[str]) -> set[st
     """Those where a sensor has broken or has been mended since its sign was last judged."""
     broken = select(SeriesStatus.asset_id, SeriesStatus.parameter).where(SeriesStatus.fault.is_not(None))
     known = select(SignRow.asset_id, SignRow.parameter).where(SignRow.type == "sensor", SignRow.open_key.is_not(None))
+    broken = broken.where(SeriesStatus.asset_id.in_(assets))
+    known = known.where(SignRow.asset_id.in_(assets))
     differing = {tuple(row) for row in session.execute(broken)} ^ {tuple(row) for row in session.execute(known)}
-    return {asset_id for asset_id, _ in differing if asset_id and asset_id in assets}
+    return {asset_id for asset_id, _ in differing if asset_id}

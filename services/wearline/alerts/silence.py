@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import numpy as np
-from sqlalchemy import func, select
+from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
 from wearline.agents import UNWATCHED
 from wearline.alerts.rules import Rule, Rules
 from wearline.alerts.signs import RECENT, Cleared, Sign, Verdicts, key_of
 from wearline.alerts.tables import Alert, SignRow
-from wearline.assets import Asset
+from wearline.assets import Asset, known_assets
 from wearline.condition import is_at_rest
 from wearline.core import words
 from wearline.core.backend import Backend
-from wearline.core.times import EPOCH, from_micros
+from wearline.core.times import EPOCH, from_micros, to_micros
 from wearline.planning import assets_in_work
 from wearline.readings import AgentRow, SeriesRow
 
@@ -25,6 +25,7 @@ _STALE_AFTER = timedelta(minutes=10)
 _MISSED_READINGS = 5
 _MINUTE = timedelta(minutes=1)
 _MOST_SINGLE = 3  # assets with a stale alert each; more behind one agent share one
+_TAGS_PER_QUERY = 5000
 _CATCHING_UP = 20  # batches in an agent's outbox
 
 
@@ -60,15 +61,13 @@ class StaleSensors:
         self._intervals = intervals
         self._seen: dict[tuple[str, str], int] = {}  # the last times at the sweep before
 
-    def judge(
-        self, session: Session, rules: Rules, assets: Mapping[str, Asset], signs: Mapping[str, SignRow]
-    ) -> Verdicts:
+    def judge(self, session: Session, rules: Rules, signs: Mapping[str, SignRow]) -> Verdicts:
         """A sensor is stale when its agent has been heard and it has not, so a silent agent adds none."""
         agents = {agent.name: agent for agent in session.scalars(select(AgentRow))}
         in_work = assets_in_work(session)
         verdicts: Verdicts = {key: Cleared("No longer stale.") for key, sign in signs.items() if sign.type == "stale"}
         by_asset: dict[str, list[_Quiet]] = defaultdict(list)
-        for name, series in self._quiet(session, rules, assets, _Senders(session, agents, signs)).items():
+        for name, series in self._quiet(session, rules, _Senders(session, agents, signs)).items():
             single = [one for one in series if key_of("stale", one.asset.id) in signs]
             others = _unexplained(
                 [one for one in series if key_of("stale", one.asset.id) not in signs], name, agents, signs
@@ -84,16 +83,19 @@ class StaleSensors:
                 verdicts[key_of("stale", asset_id)] = _stale(stale)
         return verdicts
 
-    def _quiet(
-        self, session: Session, rules: Rules, assets: Mapping[str, Asset], senders: "_Senders"
-    ) -> dict[str, list[_Quiet]]:
+    def _quiet(self, session: Session, rules: Rules, senders: "_Senders") -> dict[str, list[_Quiet]]:
         """By agent, the series that are at least half-way to stale. Those without an agent need a rule."""
         now = self._backend.clock()
         seen_before = self._seen
         self._seen = {}
         quiet = defaultdict(list)
         columns = select(SeriesRow.asset_id, SeriesRow.parameter, SeriesRow.last_time, SeriesRow.agent)
-        for asset_id, name, last_time, sender in session.execute(columns).all():
+        rows = session.connection().execute(columns.where(_may_be_quiet(rules, now))).all()
+        assets: dict[str, Asset] = {}
+        tags = sorted({row.asset_id for row in rows})
+        for first in range(0, len(tags), _TAGS_PER_QUERY):
+            assets |= known_assets(session, self._backend.kinds, tags[first : first + _TAGS_PER_QUERY])
+        for asset_id, name, last_time, sender in rows:
             asset = assets.get(asset_id)
             if asset is None or asset.retired or name not in asset.parameters:
                 continue
@@ -139,6 +141,13 @@ class _Senders:
         already_stale = (asset_id, None) in self._stale or (None, sender) in self._stale
         start = last if already_stale else max(last, self._recovered.get(sender, last))
         return (agent.last_seen if agent else now) - start
+
+
+def _may_be_quiet(rules: Rules, now: datetime) -> ColumnElement[bool]:
+    """For a query: leaves out the series that no rule could find half-way to stale, which are nearly all."""
+    by_rules = [timedelta(seconds=after_s) for after_s in rules.all_settings("stale", "after_s")]
+    is_old = SeriesRow.last_time <= to_micros(now - min([_STALE_AFTER, *by_rules]) / 2)
+    return is_old if by_rules else is_old & SeriesRow.agent.is_not(None)
 
 
 def _is_watched(rule: Rule, name: str, *, has_agent: bool) -> bool:

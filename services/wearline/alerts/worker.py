@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from wearline.alerts.agent_signs import judge_agents
-from wearline.alerts.assets import KnownAssets
 from wearline.alerts.incidents import Incidents, open_signs
 from wearline.alerts.late_results import late_results_are_in
 from wearline.alerts.levels import Latest, judge_level, span_of
@@ -22,7 +21,7 @@ from wearline.alerts.signs import NOT_WATCHED, RETIRED, Machine, Verdicts, key_o
 from wearline.alerts.silence import StaleSensors, UsualIntervals
 from wearline.alerts.stored import any_shelf_ends, last_event, unlike_work
 from wearline.alerts.tables import SignRow
-from wearline.assets import Asset, zone_of
+from wearline.assets import Asset, known_assets, zone_of
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.caller import days_in
@@ -35,6 +34,8 @@ from wearline.screening import latest_believed
 
 log = logging.getLogger(__name__)
 
+_LEVELS_PER_STEP = 3000
+_TRENDS_PER_STEP = 40
 _HOUR_US = 3_600_000_000
 _SETTLING = timedelta(minutes=1)  # after a start, for agents to be heard
 _SWEEP = timedelta(seconds=30)
@@ -46,24 +47,26 @@ class Levels(Worker):
 
     role = "alerts"
     idle_s = 0.1
+    woken_by = LEVELS
+    urgent = True
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)
-        self._assets = KnownAssets(backend.kinds)
         self._handed_on: dict[tuple[str, str], tuple[int, float, int]] = {}  # time, value, and repeats still owed
         self._past: dict[tuple[str, str], str] = {}  # the level that each series was past when last seen
 
     def step(self) -> bool:
         backend = self.backend
         with backend.state.read() as session:
-            pending = changes.pending(session, LEVELS, 10_000)
+            pending = changes.pending(session, LEVELS, _LEVELS_PER_STEP)
             if not pending:
                 return False
             event = last_event(session)
             rules = Rules(session)
             now = backend.clock()
             changed = {(change.asset, change.parameter) for change in pending}
-            assets = self._assets.load(session, {asset for asset, _ in changed})
+            calm = {(change.asset, change.parameter) for change in pending if change.routine}
+            assets = known_assets(session, backend.kinds, {asset for asset, _ in changed})
             machines = {asset_id: Machine(backend, session, asset, now) for asset_id, asset in assets.items()}
             signs = open_signs(session, SignRow.type == "level", SignRow.asset_id.in_(assets))
             whole = {asset for asset, name in changed if name == WHOLE_ASSET}
@@ -85,7 +88,7 @@ class Levels(Worker):
                         verdicts[key] = verdict
                 if self._is_at_another_level(asset, latest):
                     at_another_level.add((asset_id, WHOLE_ASSET))
-                if self._has_moved(asset, latest, rules.of("rate", asset, name)):
+                if self._has_moved(asset, latest, rules.of("rate", asset, name), is_calm=(asset_id, name) in calm):
                     onward.add((asset_id, name))
         with backend.state.write() as session:
             save_verdicts(backend, session, LEVELS, pending, only_news(verdicts, signs), event)
@@ -102,8 +105,13 @@ class Levels(Worker):
             self._past[key] = level
         return level != before
 
-    def _has_moved(self, asset: Asset, latest: Latest, rule: Rule) -> bool:
-        """A rate is worth a look after an hour, and for a few readings after a step: medians follow late."""
+    def _has_moved(self, asset: Asset, latest: Latest, rule: Rule, *, is_calm: bool) -> bool:
+        """A rate is worth a look after an hour, and for a few readings after a step: medians follow late.
+
+        Calm readings come here again at their machine's turn. Until then, only a user's own rate is judged on them.
+        """
+        if is_calm and not rule.per_day:
+            return False
         parameter = asset.parameters[latest.name]
         key = (asset.id, latest.name)
         time, value, owed = self._handed_on.get(key, (BEGINNING, latest.value, 0))
@@ -121,16 +129,12 @@ class Trends(Worker):
     role = "alerts"
     idle_s = 0.5
 
-    def __init__(self, backend: Backend) -> None:
-        super().__init__(backend)
-        self._assets = KnownAssets(backend.kinds)
-
     def step(self) -> bool:
         backend = self.backend
         verdicts: Verdicts = {}
         changed: dict[str, set[str]] = defaultdict(set)
         with backend.state.read() as session:
-            pending = changes.pending(session, TRENDS)
+            pending = changes.pending(session, TRENDS, _TRENDS_PER_STEP)
             if not pending:
                 return False
             event = last_event(session)
@@ -138,7 +142,7 @@ class Trends(Worker):
             for change in pending:
                 changed[change.asset].add(change.parameter)
             signs = open_signs(session, SignRow.asset_id.in_(changed))
-            for asset in self._assets.load(session, changed).values():
+            for asset in known_assets(session, backend.kinds, changed).values():
                 own = {key: sign for key, sign in signs.items() if sign.asset_id == asset.id}
                 machine = Machine(backend, session, asset, backend.clock())
                 with days_in(zone_of(session, asset.spec.site)):
@@ -168,7 +172,6 @@ class Watch(Worker):
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)
-        self._assets = KnownAssets(backend.kinds)
         self._intervals = UsualIntervals(backend)
         self._sensors = StaleSensors(backend, self._intervals)
         self._started = backend.clock()
@@ -184,7 +187,7 @@ class Watch(Worker):
             verdicts = only_news(judge_agents(session, rules, signs, self._intervals, now, settled=settled), signs)
             # An agent's new trouble is recorded first, because it may explain its sensors' silence.
             if settled and now - self._swept >= _SWEEP and verdicts.keys() <= signs.keys():
-                verdicts |= only_news(self._sensors.judge(session, rules, self._assets.load(session), signs), signs)
+                verdicts |= only_news(self._sensors.judge(session, rules, signs), signs)
                 self._swept = now
             to_follow = unlike_work(session, assets_in_work(session))
             waking = any_shelf_ends(session, now)

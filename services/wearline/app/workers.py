@@ -7,7 +7,7 @@ from collections.abc import Collection
 from contextlib import closing
 
 from wearline.app.features import offered
-from wearline.core import metrics
+from wearline.core import metrics, right_of_way
 from wearline.core.backend import Backend
 from wearline.core.database import Turn
 from wearline.core.errors import Unavailable
@@ -20,6 +20,7 @@ WORKERS: list[type[Worker]] = [worker for workers in offered("worker", "WORKERS"
 ROLES = sorted({worker.role for worker in WORKERS})
 _SIDE_BY_SIDE = ("ingest", "alerts")  # of any other, one copy works and the rest stand by
 _LONGEST_PAUSE_S = 5.0
+_SHORTEST_STEP_S = 0.025
 _GIVE_WAY = 80  # While ingest is overloaded, each other worker rests this many times as long as it computed.
 
 
@@ -50,11 +51,17 @@ class Workers:
 
     def stop(self) -> None:
         self._stop.set()
+        for worker in self._workers:
+            self._bell_of(worker).set()
         deadline = time.monotonic() + 10
         for thread in self._threads:
             thread.join(max(deadline - time.monotonic(), 0))
         for worker in self._workers:
             worker.close()
+
+    def _bell_of(self, worker: Worker) -> threading.Event:
+        """What ends the worker's pause."""
+        return worker.backend.state.bell(worker.woken_by) if worker.woken_by else self._stop
 
     def _repeat(self, worker: Worker, turn: Turn) -> None:
         name = type(worker).__name__
@@ -73,10 +80,17 @@ class Workers:
     def _step(self, worker: Worker, name: str) -> None:
         started = time.monotonic()
         computed = time.thread_time()
-        if worker.counted_step():
+        bell = self._bell_of(worker)
+        if worker.woken_by:
+            bell.clear()
+        with right_of_way.urgent() if worker.urgent else right_of_way.giving_way(worker.gives_way):
+            worked = worker.counted_step()
+        if worked:
             metrics.STEP_SECONDS.labels(name).observe(time.monotonic() - started)
-        elif self._stop.wait(worker.idle_s):
-            return
+        else:
+            bell.wait(worker.idle_s)
+        if worker.woken_by:  # Readings that come one by one are gathered, because each step has a fixed cost.
+            self._stop.wait(max(started + _SHORTEST_STEP_S - time.monotonic(), 0))
         # The threads share one interpreter. Readings come first: what follows from them waits in its queue.
         rest_until = time.monotonic() + min(_GIVE_WAY * (time.thread_time() - computed), 30)
         while time.monotonic() < rest_until and any(other.overloaded for other in self._workers if other is not worker):

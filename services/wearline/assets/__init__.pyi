@@ -1,4 +1,5 @@
 from .asset import Asset
+from .known import known_assets
 from .nameplate import SHOWN, Nameplate, read_nameplate
 from .register import (
     all_assets,
@@ -49,6 +50,7 @@ __all__ = [
     "episodes_of",
     "find_asset",
     "get_asset",
+    "known_assets",
     "matches_text",
     "put_asset",
     "read_nameplate",

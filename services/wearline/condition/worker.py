@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from wearline.assets import find_asset
+from wearline.assets import known_assets
 from wearline.condition.direction import readings_fall, set_falling
 from wearline.condition.evidence import Evidence
 from wearline.condition.gathering import gather_evidence
@@ -10,7 +10,7 @@ from wearline.condition.stored import QUEUE, decide_and_store, due_for_review
 from wearline.core import changes
 from wearline.core.worker import Worker
 
-_ASSETS_PER_STEP = 25  # Ingest and alerts wait while these are saved.
+_ASSETS_PER_STEP = 10  # Ingest and alerts wait while these are saved.
 
 
 class Conditions(Worker):
@@ -22,7 +22,7 @@ class Conditions(Worker):
         with backend.state.read() as session:
             pending = changes.pending(session, QUEUE, _ASSETS_PER_STEP)
             ids = sorted({*(change.asset for change in pending), *due_for_review(session, now, _ASSETS_PER_STEP)})
-            assets = [asset for asset_id in ids if (asset := find_asset(session, backend.kinds, asset_id))]
+            assets = known_assets(session, backend.kinds, ids).values() if ids else ()
             gathered = [gather_evidence(session, backend.kinds, asset) for asset in assets]
         if not ids:
             return False

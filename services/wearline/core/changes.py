@@ -6,20 +6,22 @@ follower takes it from its own queue. Repeated changes to a series fold into one
 
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from sqlalchemy import BigInteger, bindparam, case, delete, select, update
 from sqlalchemy.orm import Session
 
 from wearline.core import passes
-from wearline.core.database import execute_on_rows
+from wearline.core.database import execute_on_rows, wake_on_commit
 from wearline.core.reading_store import BEGINNING
 from wearline.core.tables import ChangeRow, Fact
 
 # Who follows what.
 READINGS = ("screening",)
 SET_UP = ("screening",)  # an asset's settings, or its repairs
-SCREENED = ("diagnosis", "forecasting", "alerts")  # Screening hands on both of the above.
+ANALYSES = ("diagnosis", "forecasting")  # On a large site, calm readings reach them later: see screening/handover.py.
+EVERY_READING = ("alerts",)
+SCREENED = (*ANALYSES, *EVERY_READING)  # Screening hands on readings and settings to these.
 RUNNING_TIME = ("forecasting",)
 RESULTS = ("condition", "alerts", "planning")  # forecasts
 FINDINGS = ("condition", "alerts", "planning")
@@ -31,11 +33,15 @@ NO_SERIES = "/"
 STOPS = "//"  # when the machine ran
 
 _ANY_VALUE = (-1e300, 1e300)
+_ROUTINE_DELAY = 600_000_000  # A routine change is queued as if it came this much later, so it cannot wait for ever.
 _HELD = "held/"  # and the asset: the name of a fact
+_REMOVE = """
+    WITH taken (service, asset_id, parameter, version) AS ({rows})
+    DELETE FROM changes WHERE (service, asset_id, parameter, version) IN (SELECT * FROM taken)
+"""
 
 
-@dataclass(frozen=True)
-class Change:
+class Change(NamedTuple):
     asset: str
     parameter: str  # or WHOLE_ASSET, or NO_SERIES
     since: int  # the earliest time of measurement that it touches
@@ -44,6 +50,11 @@ class Change:
     lowest: float  # No new reading lies outside these two values.
     highest: float
     passes: int  # see passes.py
+    routine: bool  # It holds nothing that is new in kind, so other changes go before it.
+
+    @property
+    def has_values(self) -> bool:
+        return (self.lowest, self.highest) != _ANY_VALUE
 
 
 def mark(
@@ -51,8 +62,12 @@ def mark(
     followers: Iterable[str],
     since: Mapping[tuple[str, str], int],
     extremes: Mapping[tuple[str, str], Sequence[float]] | None = None,
+    *,
+    routine: bool = False,
 ) -> None:
     """`extremes` gives each series' lowest and highest new value. With it, a follower may not need to read them."""
+    if not since:
+        return
     followers = sorted(followers)
     counts = passes.next_passes({asset for asset, _ in since})
     rows = [
@@ -62,20 +77,21 @@ def mark(
     for asset, count in counts.items():
         if count > passes.MOST_PASSES:
             if left := passes.followers_left(asset, count, followers):
-                _queue(session, left, [row for row in rows if row[0] == asset])
+                _queue(session, left, [row for row in rows if row[0] == asset], routine)
             rows = [row for row in rows if row[0] != asset]
-    _queue(session, followers, rows)
+    _queue(session, followers, rows, routine)
 
 
-def _queue(session: Session, followers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+def _queue(session: Session, followers: Sequence[str], rows: Sequence[Sequence[object]], routine: bool) -> None:
     now = time.time_ns() // 1000
+    queued = now + _ROUTINE_DELAY if routine else now
     services = ", ".join(f"('{name}')" for name in followers)
     statement = f"""
         WITH marked (asset_id, parameter, since, lowest, highest, passes) AS ({{rows}}),
             followers (service) AS (VALUES {services})
         INSERT INTO changes
-            (service, asset_id, parameter, since, newest, version, rewound, queued, lowest, highest, passes)
-        SELECT service, asset_id, parameter, since, since, {now}, {now}, {now}, lowest, highest, passes
+            (service, asset_id, parameter, since, newest, version, rewound, queued, lowest, highest, passes, routine)
+        SELECT service, asset_id, parameter, since, since, {now}, {now}, {queued}, lowest, highest, passes, {routine}
         FROM followers, marked WHERE true
         ON CONFLICT (service, asset_id, parameter) DO UPDATE SET
             since = CASE WHEN excluded.since < changes.since THEN excluded.since ELSE changes.since END,
@@ -83,10 +99,13 @@ def _queue(session: Session, followers: Sequence[str], rows: Sequence[Sequence[o
             rewound = CASE WHEN excluded.since < changes.newest THEN changes.version + 1 ELSE changes.rewound END,
             lowest = CASE WHEN excluded.lowest < changes.lowest THEN excluded.lowest ELSE changes.lowest END,
             highest = CASE WHEN excluded.highest > changes.highest THEN excluded.highest ELSE changes.highest END,
+            queued = CASE WHEN excluded.queued < changes.queued THEN excluded.queued ELSE changes.queued END,
+            routine = changes.routine AND excluded.routine,
             passes = excluded.passes,
             version = changes.version + 1
     """
     execute_on_rows(session, statement, rows)
+    wake_on_commit(session, followers)
 
 
 def mark_asset(session: Session, followers: Iterable[str], asset: str) -> None:
@@ -94,14 +113,21 @@ def mark_asset(session: Session, followers: Iterable[str], asset: str) -> None:
 
 
 def pending(session: Session, service: str, limit: int = 200) -> list[Change]:
-    """Those that have waited longest."""
+    """Those that have waited longest, and routine ones last."""
     columns = select(ChangeRow.asset_id, ChangeRow.parameter, ChangeRow.since, ChangeRow.version, ChangeRow.newest)
-    with_values = columns.add_columns(ChangeRow.lowest, ChangeRow.highest, ChangeRow.passes)
+    with_values = columns.add_columns(ChangeRow.lowest, ChangeRow.highest, ChangeRow.passes, ChangeRow.routine)
     held = select(Fact.value).where(Fact.name.startswith(_HELD))
     due = with_values.where(ChangeRow.service == service, ChangeRow.asset_id.not_in(held))
-    taken = [Change(*row) for row in session.execute(due.order_by(ChangeRow.queued).limit(limit))]
+    taken = [Change(*row) for row in session.connection().execute(due.order_by(ChangeRow.queued).limit(limit)).all()]
     passes.note_taken(service, ((change.asset, change.passes) for change in taken))
     return taken
+
+
+def put_off(session: Session, service: str, assets: Collection[str]) -> None:
+    """Makes these assets' changes routine, so that the follower looks at newer ones before it goes on with these."""
+    if assets:
+        own = update(ChangeRow).filter_by(service=service, routine=False).where(ChangeRow.asset_id.in_(assets))
+        session.connection().execute(own.values(routine=True, queued=ChangeRow.queued + _ROUTINE_DELAY))
 
 
 def hold_only(session: Session, assets: Collection[str]) -> None:
@@ -116,7 +142,11 @@ def done(session: Session, service: str, changes: Iterable[Change]) -> None:
     If it only moved forward, its `since` moves too: otherwise one import beside a live stream
     would have a slow follower go through the whole history again on every pass.
     """
-    rows = [{"a": c.asset, "p": c.parameter, "v": c.version, "n": c.newest} for c in changes]
+    taken = list(changes)
+    execute_on_rows(session, _REMOVE, [(service, c.asset, c.parameter, c.version) for c in taken])
+    staying = select(ChangeRow.asset_id, ChangeRow.parameter).filter_by(service=service)
+    again = set(session.connection().execute(staying.where(ChangeRow.asset_id.in_({c.asset for c in taken}))))
+    rows = [{"a": c.asset, "p": c.parameter, "v": c.version, "n": c.newest} for c in taken if c[:2] in again]
     if rows:
         same = (
             ChangeRow.service == service,
@@ -125,9 +155,9 @@ def done(session: Session, service: str, changes: Iterable[Change]) -> None:
         )
         forward = ChangeRow.rewound <= bindparam("v")
         since = case((forward, bindparam("n", type_=BigInteger)), else_=ChangeRow.since)
-        connection = session.connection()
-        connection.execute(delete(ChangeRow).where(*same, ChangeRow.version == bindparam("v")), rows)
-        connection.execute(update(ChangeRow).where(*same).values(since=since, queued=time.time_ns() // 1000), rows)
+        now = time.time_ns() // 1000
+        queued = case((ChangeRow.routine, now + _ROUTINE_DELAY), else_=now)
+        session.connection().execute(update(ChangeRow).where(*same).values(since=since, queued=queued), rows)
 
 
 def versions(session: Session, service: str, assets: Collection[str]) -> set[tuple[str, str, int]]:

@@ -1,9 +1,10 @@
 """The state database: connections, transactions and migrations."""
 
 import sqlite3
+import threading
 import time
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import chain
 from pathlib import Path
@@ -17,11 +18,14 @@ from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DatabaseError, DataError, OperationalError
 from sqlalchemy.orm import Session
 
+from wearline.core import right_of_way
 from wearline.core.errors import InputError, Unavailable
 from wearline.core.tables import Base
 from wearline.core.texts import _
 
 _ROWS_PER_STATEMENT = 500
+_LONGEST_LOCK_WAIT_S = 30
+_TO_WAKE = "to wake"
 _MIGRATIONS = Path(__file__).parents[1] / "app" / "migrations"
 
 
@@ -41,6 +45,9 @@ class Database:
         elif self.engine.dialect.name == "postgresql":
             _set_up_postgresql(self.engine)
         self._writer = self.engine.execution_options(writes=True)
+        self._writing = threading.Lock()
+        self._bells: dict[str, threading.Event] = {}
+        event.listen(self.engine, "before_cursor_execute", lambda *_: right_of_way.give_way())
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -50,8 +57,34 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """One transaction. SQLite has a single writer: keep it short, and never nest two."""
-        with _translated(), Session(self._writer, expire_on_commit=False) as session, session.begin():
+        right_of_way.give_way()
+        with (
+            right_of_way.giving_way(False),
+            self._in_turn(),
+            _translated(),
+            Session(self._writer, expire_on_commit=False) as session,
+            session.begin(),
+        ):
             yield session
+        for name in session.info.get(_TO_WAKE, ()):
+            self.bell(name).set()
+
+    def bell(self, name: str) -> threading.Event:
+        """It is set when this process has stored work for the worker of that name. See `wake_on_commit`."""
+        return self._bells.get(name) or self._bells.setdefault(name, threading.Event())
+
+    @contextmanager
+    def _in_turn(self) -> Iterator[None]:
+        """SQLite's own writers wait by sleeping for up to a tenth of a second, and may then find it taken again."""
+        if self.engine.dialect.name != "sqlite":
+            yield
+            return
+        if not self._writing.acquire(timeout=_LONGEST_LOCK_WAIT_S):
+            raise Unavailable("The state database cannot be used just now: database is locked")
+        try:
+            yield
+        finally:
+            self._writing.release()
 
     @contextmanager
     def snapshot(self) -> Iterator[Session]:
@@ -137,6 +170,11 @@ def alembic_config(connection: Connection) -> Config:
     return config
 
 
+def wake_on_commit(session: Session, names: Iterable[str]) -> None:
+    """It only saves time: a worker in another process finds the work at its next look."""
+    session.info.setdefault(_TO_WAKE, set()).update(names)
+
+
 def upsert(session: Session, table: type[Base]) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that has `on_conflict_do_update`, on either database."""
     return sqlite.insert(table) if session.get_bind().dialect.name == "sqlite" else postgresql.insert(table)
@@ -202,7 +240,7 @@ def _set_up_sqlite(engine: Engine) -> None:
     def connect(connection: Any, _record: Any) -> None:
         connection.isolation_level = None
         for pragma in (
-            "busy_timeout = 30000",
+            f"busy_timeout = {1000 * _LONGEST_LOCK_WAIT_S}",
             "journal_mode = WAL",
             "synchronous = FULL",
             "foreign_keys = ON",

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import Any, ClassVar
 
-from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Double, MetaData, TypeDecorator
+from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Double, MetaData, TypeDecorator, false
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 
@@ -59,3 +59,4 @@ class ChangeRow(Base):
     lowest: Mapped[float] = mapped_column(server_default="-1e300")  # This and the next bound the new readings' values.
     highest: Mapped[float] = mapped_column(server_default="1e300")
     passes: Mapped[int] = mapped_column(server_default="0")  # of workers, that led to the last mark; see passes.py
+    routine: Mapped[bool] = mapped_column(server_default=false())  # True if every mark that is folded in was.

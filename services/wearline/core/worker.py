@@ -13,6 +13,9 @@ class Worker(ABC):
     role: ClassVar[str]  # the --role that runs it
     alone = False  # True if only one copy may work, although its role's other workers run side by side.
     idle_s = 0.2  # the pause after a step that found nothing to do
+    woken_by: str | None = None  # the queue whose changes end that pause
+    urgent = False  # True if it stands between a reading and its alert. Others give way: see right_of_way.py.
+    gives_way = True
 
     def __init__(self, backend: "Backend") -> None:
         self.backend = backend

@@ -5,15 +5,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from time import monotonic
 
-from wearline.assets import Asset, find_asset
+from wearline.assets import Asset, known_assets
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.errors import Unavailable
 from wearline.core.names import split_series
+from wearline.core.reading_store import END
 from wearline.core.worker import Worker
 from wearline.diagnosis.findings import methods_without_readings, report_findings, report_status
 from wearline.diagnosis.method import Method
-from wearline.readings import series_of
+from wearline.readings import last_times
 
 log = logging.getLogger(__name__)
 
@@ -40,8 +41,8 @@ class Diagnosis(Worker):
         deadline = monotonic() + _STEP_S
         for name, since in changed.items():
             with self.backend.state.read() as session:
-                asset = find_asset(session, self.backend.kinds, name)
-                measured = set(series_of(session, name))
+                asset = known_assets(session, self.backend.kinds, [name]).get(name)
+                measured = last_times(session, name)
             if asset:
                 self._diagnose(asset, since, measured)
             seen.add(name)
@@ -51,10 +52,11 @@ class Diagnosis(Worker):
             changes.done(session, _SERVICE, [change for change in pending if change.asset in seen])
         return True
 
-    def _diagnose(self, asset: Asset, changed: dict[str, int], measured: set[str]) -> None:
+    def _diagnose(self, asset: Asset, changed: dict[str, int], measured: dict[str, int]) -> None:
+        """`measured` gives the time of each series' newest reading."""
         may_have_lost_readings = changes.WHOLE_ASSET in changed
-        if changed.keys() - measured - {changes.WHOLE_ASSET, changes.NO_SERIES}:  # A series is gone.
-            self._clear_baseless_findings(asset.id, measured)
+        if changed.keys() - measured.keys() - {changes.WHOLE_ASSET, changes.NO_SERIES}:  # A series is gone.
+            self._clear_baseless_findings(asset.id, set(measured))
         for method in self._methods:
             inputs = {name for name in measured if method.inputs is None or split_series(name)[1] in method.inputs}
             since = [time for name, time in changed.items() if name in inputs or name == changes.WHOLE_ASSET]
@@ -63,10 +65,19 @@ class Diagnosis(Worker):
                     method.drop_orphans(self.backend, asset)
                 if inputs and since:
                     method.diagnose(self.backend, asset, min(since))
+                    self._note_new_readings(asset.id, changed, measured)
             except Unavailable:
                 raise
             except Exception:  # One asset's odd data must not hold up the queue.
                 log.exception("%s failed on %s.", method.name, asset.id)
+
+    def _note_new_readings(self, asset_id: str, changed: dict[str, int], measured: dict[str, int]) -> None:
+        """What one method has added to a series, the next one judges in the same pass. It might wait long otherwise."""
+        with self.backend.state.read() as session:
+            reached = last_times(session, asset_id)
+        for name, before in measured.items():
+            if reached.get(name, before) > before:
+                changed[name] = min(changed.get(name, END), before + 1)
 
     def _clear_baseless_findings(self, asset_id: str, measured: set[str]) -> None:
         with self.backend.state.read() as session:

@@ -11,7 +11,7 @@ from .removal import (
     remove_readings,
     swap_readings_of,
 )
-from .series import record, series_of
+from .series import last_times, record, series_of
 from .summaries import Summary, furthest_behind, refresh, remake_summary, summarise
 from .tables import AgentRow, Rejection, SeriesRow
 from .validate import EARLIEST, LARGEST, Checked, time_problem
@@ -32,6 +32,7 @@ __all__ = [
     "delete_series_of",
     "finish_journal",
     "furthest_behind",
+    "last_times",
     "limit_series",
     "move_readings_of",
     "open_journal",

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import all_assets
@@ -17,6 +17,7 @@ from wearline.readings.tables import SeriesRow
 
 RUNNING = "running"  # the parameter that is 0 at standstill
 
+_LAST_TIMES = select(SeriesRow.parameter, SeriesRow.last_time).where(SeriesRow.asset_id == bindparam("asset"))
 _EXTEND = """
     INSERT INTO series (asset_id, parameter, first_time, last_time, last_value, agent, unsummarised) {rows}
     ON CONFLICT (asset_id, parameter) DO UPDATE SET
@@ -49,6 +50,11 @@ def record(backend: Backend, by_agent: Mapping[str | None, Sequence[Reading]]) -
 
 def series_of(session: Session, asset: str) -> dict[str, SeriesRow]:
     return {row.parameter: row for row in session.scalars(select(SeriesRow).filter_by(asset_id=asset))}
+
+
+def last_times(session: Session, asset: str) -> dict[str, int]:
+    """By series: the time of its newest reading."""
+    return dict(session.connection().execute(_LAST_TIMES, {"asset": asset}).all())
 
 
 def unconfigured(session: Session, kinds: Kinds) -> list[SeriesRow]:

@@ -31,6 +31,7 @@ _REQUESTS_EVERY_S = 2
 class Ingest(Worker):
     role = "ingest"
     idle_s = 0.0  # step() waits on the queue itself
+    gives_way = False
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)

@@ -3,7 +3,7 @@ from .decisions import restore, withdraw
 from .derived import derived_spans, save_derived_span
 from .faults import SensorFault, sensor_faults
 from .review import screen_now
-from .rules import sensor_for, sensor_of
+from .rules import notable_move, sensor_for, sensor_of
 from .screened import Screened
 from .spans import TITLES, Span, spans_of, standing_since
 from .statuses import latest_believed, statuses_of
@@ -23,6 +23,7 @@ __all__ = [
     "derived_spans",
     "is_within_a_season",
     "latest_believed",
+    "notable_move",
     "restore",
     "running_time",
     "save_derived_span",

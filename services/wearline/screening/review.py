@@ -20,11 +20,12 @@ from wearline.screening.rules import HOUR_METER, as_calculated, sensor_of, stand
 from wearline.screening.screened import Screened, trend_needs_running
 from wearline.screening.spans import MACHINE, Span, first_difference, save_spans, series_with_spans
 from wearline.screening.statuses import save_statuses, statuses_of
-from wearline.screening.steady import Steady, steady_range
+from wearline.screening.steady import Steady, last_believed, steady_range
 from wearline.screening.stops import find_stops
 from wearline.screening.tables import SeriesStatus
 from wearline.screening.windows import Window, screen_series
 from wearline_models.screening import FAULTS, Reason, Sensor
+from wearline_models.screening.noise import noise_of
 
 _RECENT_INTERVALS = 24
 
@@ -148,6 +149,8 @@ class Review:
         window = screen_series(screened, name, sensor, since, self.last_times[name])
         newest = int(window.readings.times[-1]) if len(window.readings.times) else self.last_times[name]
         status = SeriesStatus(asset_id=screened.asset.id, parameter=name, stamp=self._stamp(name), screened_to=newest)
+        status.screened_value = float(window.readings.values[-1]) if len(window.readings.times) else None
+        status.noise = noise_of(last_believed(window))
         believed = screened.last(name, 1, newest + 1)
         status.believed_time = int(believed.times[0]) if len(believed.times) else None
         status.believed_value = float(believed.values[0]) if len(believed.times) else None
@@ -161,7 +164,7 @@ class Review:
                 fault = flat_line(screened, window)
             if self._is_settled(name, window, fault):
                 level = standstill_level(screened.asset, name) if name in self._witnesses else None
-                steady = steady_range(window, sensor, level)
+                steady = steady_range(screened.asset.id, window, sensor, level)
         status.fault = fault.code if fault else None
         status.fault_since = fault.since if fault else None
         status.fault_value = float(window.readings.values[-1]) if fault else None

@@ -19,6 +19,7 @@ HOUR_METER = "running_hours"
 
 _SPIKE_SHARE = 0.1  # of the way from nominal to limit: a smaller jump is not worth a mark
 _OFF_SHARE = 0.1  # of the rated current
+_NOTABLE_NOISE = 6  # standard deviations of one reading
 
 
 class Rule(Strict):
@@ -36,6 +37,8 @@ class Rule(Strict):
     is_duty: bool = False  # It says how hard the machine works, so its trend is that of the running machine.
     follows_duty: bool = True  # False where speed, load and temperature cannot move it.
     swing: float | None = None  # Seasons alone can raise it by this share of its lowest level.
+    notable_share: float = 0.05  # of the way from nominal to limit, or else of the value: see notable_move
+    notable_move: float | None = None  # in place of that share
 
 
 class _Rules(Strict):
@@ -101,6 +104,15 @@ def standstill_level(asset: "Asset", name: str) -> StandstillLevel | None:
     if parameter.unit == "A" and (rated := asset.plate.rated_current_a):
         return replace(level, lowest=_OFF_SHARE * rated, highest=_OFF_SHARE * rated)
     return level
+
+
+def notable_move(name: str, parameter: Parameter | None, value: float, noise: float) -> float:
+    """How far a series must move from this value before the analyses hear of it at once."""
+    rule = rule_for(name, parameter.unit if parameter else "")
+    size = (
+        abs(value) if parameter is None or parameter.limit is None else abs(parameter.limit - (parameter.nominal or 0))
+    )
+    return max(rule.notable_move or rule.notable_share * size, _NOTABLE_NOISE * noise)
 
 
 def as_calculated(sensor: Sensor) -> Sensor:

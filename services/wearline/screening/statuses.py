@@ -15,13 +15,16 @@ from wearline.core.reading_store import Reading
 from wearline.readings import SeriesRow
 from wearline.screening.tables import SeriesStatus
 
+_REGULAR_REVIEWS_PER_STEP = 3
+
 # If the newest reading was believed, so are those like it.
 _ADVANCE = """
     WITH newest (asset_id, parameter, time, value) AS ({rows})
     UPDATE screened_series SET
         believed_time = CASE WHEN believed_time = screened_to THEN newest.time ELSE believed_time END,
         believed_value = CASE WHEN believed_time = screened_to THEN newest.value ELSE believed_value END,
-        screened_to = newest.time
+        screened_to = newest.time,
+        screened_value = newest.value
     FROM newest WHERE screened_series.asset_id = newest.asset_id AND screened_series.parameter = newest.parameter
 """
 
@@ -38,24 +41,30 @@ def latest_believed(session: Session, assets: Collection[str]) -> list[Reading]:
     return [(asset, name, time, value) for asset, name, time, value in rows if time is not None and value is not None]
 
 
-def steady_readings(session: Session, pending: Sequence[Change]) -> dict[tuple[str, str], Reading]:
-    """The newest reading of each changed series that needs no review."""
+def steady_readings(session: Session, pending: Sequence[Change], grace: int) -> dict[tuple[str, str], Reading]:
+    """The newest reading of each changed series that needs no review now.
+
+    When many machines are due for their regular review at once, most of them may be late by up to `grace`.
+    """
     status = SeriesStatus
     same = (SeriesRow.asset_id == status.asset_id) & (SeriesRow.parameter == status.parameter)
     query = (
         select(status.asset_id, status.parameter, SeriesRow.last_time, SeriesRow.last_value)
-        .add_columns(status.steady_low, status.steady_high, status.steady_from)
+        .add_columns(status.steady_low, status.steady_high, status.steady_from, status.review_by)
         .join(SeriesRow, same)
         .where(status.asset_id.in_({change.asset for change in pending}))
-        .where(SeriesRow.last_time < status.review_by, SeriesRow.last_time >= status.screened_to)
+        .where(SeriesRow.last_time < status.review_by + grace, SeriesRow.last_time >= status.screened_to)
     )
     changed = {(change.asset, change.parameter): change for change in pending}
     steady = {}
-    for asset, name, time, value, low, high, steady_from in session.connection().execute(query):
+    to_review: set[str] = set()
+    for asset, name, time, value, low, high, steady_from, review_by in session.connection().execute(query).all():
         change = changed.get((asset, name))
         if change is None or change.since < steady_from:
             continue
-        if low <= min(change.lowest, value) and max(change.highest, value) <= high:
+        if time >= review_by and (asset in to_review or len(to_review) < _REGULAR_REVIEWS_PER_STEP):
+            to_review.add(asset)
+        elif low <= min(change.lowest, value) and max(change.highest, value) <= high:
             steady[asset, name] = (asset, name, time, value)
     return steady
 

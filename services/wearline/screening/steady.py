@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearline.core.turns import next_turn
 from wearline.screening.screened import joined
 from wearline.screening.windows import Window
 from wearline_models.arrays import Floats
@@ -26,11 +27,10 @@ class Steady(NamedTuple):
     until: int = 0  # By default, the next reading is reviewed.
 
 
-def steady_range(window: Window, sensor: Sensor, level: StandstillLevel | None) -> Steady:
+def steady_range(asset_id: str, window: Window, sensor: Sensor, level: StandstillLevel | None) -> Steady:
     """`level` is given for a series that shows standstill."""
     times, values = window.readings
-    believed = np.concatenate([window.history.values, values[(window.reasons == Reason.BELIEVED) & window.running]])
-    believed = believed[-HISTORY:]
+    believed = last_believed(window)
     newest = float(values[-1])
     if level and not window.running[-1] and abs(newest) > level.clearly_on(level.usual(believed)):
         return Steady()  # One more such reading may overrule the stop.
@@ -45,7 +45,14 @@ def steady_range(window: Window, sensor: Sensor, level: StandstillLevel | None) 
     seen = joined(window.history, window.readings).times
     count = _REVIEW_READINGS if len(seen) >= HISTORY else len(seen)
     interval = usual_interval(seen[-HISTORY:]) or 0
-    return Steady(low, high, since, int(times[-1]) + min(_REVIEW_TIME, count * interval))
+    last = int(times[-1])
+    return Steady(low, high, since, min(next_turn(asset_id, last, _REVIEW_TIME), last + count * interval))
+
+
+def last_believed(window: Window) -> Floats:
+    """The values that show how the sensor usually behaves."""
+    own = window.readings.values[(window.reasons == Reason.BELIEVED) & window.running]
+    return np.concatenate([window.history.values, own])[-HISTORY:]
 
 
 def _borders(window: Window, believed: Floats, sensor: Sensor, level: StandstillLevel | None) -> Floats:

@@ -52,6 +52,8 @@ class SeriesStatus(Base):
     parameter: Mapped[str] = mapped_column(primary_key=True)
     stamp: Mapped[str]  # of the rules that it was screened by
     screened_to: Mapped[int] = mapped_column(BigInteger)  # the time of the newest reading, believed or not
+    screened_value: Mapped[float | None]  # and its value
+    noise: Mapped[float | None]  # the standard deviation of one believed reading
     interval: Mapped[int | None] = mapped_column(BigInteger)  # Three in four readings come within this time.
     believed_time: Mapped[int | None] = mapped_column(BigInteger)
     believed_value: Mapped[float | None]
@@ -64,6 +66,19 @@ class SeriesStatus(Base):
     steady_high: Mapped[float]
     steady_from: Mapped[int] = mapped_column(BigInteger)
     review_by: Mapped[int] = mapped_column(BigInteger)
+
+
+class HandoverRow(Base):
+    """What the analyses have heard of one machine. Only a large site has these rows: see handover.py."""
+
+    __tablename__ = "handovers"
+    __table_args__ = (Index(None, "waiting", "due"),)
+
+    asset_id: Mapped[str] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True)
+    told: Mapped[dict[str, Any]]  # by series: a `handover.Told`
+    news_at: Mapped[int] = mapped_column(BigInteger)  # This and the next are by the server's clock.
+    due: Mapped[int] = mapped_column(BigInteger)  # Calm readings wait until then.
+    waiting: Mapped[bool]  # True if some do.
 
 
 class DerivedSpan(Base):

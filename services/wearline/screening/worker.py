@@ -5,11 +5,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from time import monotonic
 
-from wearline.assets import find_asset
+from sqlalchemy.orm import Session
+
+from wearline.assets import Asset, known_assets
 from wearline.core import changes
+from wearline.core.backend import Backend
 from wearline.core.changes import Change
+from wearline.core.times import to_micros
 from wearline.core.worker import Worker
 from wearline.readings import furthest_behind
+from wearline.screening.handover import Handover, calm_wait, overdue_assets
 from wearline.screening.review import Review
 from wearline.screening.screened import refresh_summary
 from wearline.screening.statuses import advance, steady_readings
@@ -17,62 +22,95 @@ from wearline.screening.statuses import advance, steady_readings
 log = logging.getLogger(__name__)
 
 _QUEUE = "screening"
-_CHANGES_PER_STEP = 10_000
-_REVIEWS_S = 0.25  # A step starts no further review after this time, because steady readings wait behind it.
+_CHANGES_PER_STEP = 3000
+_REVIEWS_S = 0.1  # A step starts no further review after this time, because steady readings wait behind it.
+_RECOUNT = 60_000_000  # how often the site's size is looked at, in microseconds
 
 
 class Screening(Worker):
     role = "alerts"  # No alert can be raised without it, so it runs wherever alerts do.
     alone = True
-    idle_s = 0.05
+    idle_s = 0.1
+    woken_by = _QUEUE
+    urgent = True
+
+    def __init__(self, backend: Backend) -> None:
+        super().__init__(backend)
+        self._wait = 0
+        self._counted = 0
 
     def step(self) -> bool:
+        now = to_micros(self.backend.clock())
         with self.backend.state.snapshot() as session:
             pending = changes.pending(session, _QUEUE, _CHANGES_PER_STEP)
-            if not pending:
+            overdue = overdue_assets(session, now)
+            if not (pending or overdue):
                 return False
-            steady = steady_readings(session, pending)
-        unsteady: dict[str, list[Change]] = defaultdict(list)
-        for change in pending:
-            if (change.asset, change.parameter) not in steady:
-                unsteady[change.asset].append(change)
-        reviews = self._review_some(unsteady)
+            wait = self._calm_wait(session, now)
+            steady = steady_readings(session, pending, grace=wait)
+            unsteady: dict[str, list[Change]] = defaultdict(list)
+            for change in pending:
+                if (change.asset, change.parameter) not in steady:
+                    unsteady[change.asset].append(change)
+            assets = known_assets(session, self.backend.kinds, unsteady) if unsteady else {}
+        pressing = {name for name, asset in assets.items() if _reaches_a_limit(asset, unsteady[name])}
+        # An asset that is not set up yet is screened when it is.
+        waiting = sorted((name for name in unsteady if name in assets), key=lambda name: name not in pressing)
+        reviews = self._review_some([assets[name] for name in waiting], unsteady)
+        left = set(waiting) - reviews.keys()
         # An asset's changes are handed on together, so that no later stage sees only a part of one message.
-        handled = [change for change in pending if change.asset in reviews or change.asset not in unsteady]
-        onward = {(change.asset, change.parameter): change.since for change in handled}
+        handled = sorted((c for c in pending if c.asset not in left), key=lambda c: (c.asset, c.parameter))
         with self.backend.state.write() as session:
-            advance(session, [steady[series] for series in onward if series in steady])
-            stops = {}
-            for asset_id, review in reviews.items():
-                for name, since in (review.save(session) if review else {}).items():
-                    onward[asset_id, name] = min(since, onward.get((asset_id, name), since))
-                if review and (stops_since := review.stops_changed_since()) is not None:
-                    stops[asset_id, changes.STOPS] = stops_since
-            changes.mark(session, changes.RUNNING_TIME, stops)
-            changes.mark(session, changes.SCREENED, onward)
-            changes.done(session, _QUEUE, sorted(handled, key=lambda change: (change.asset, change.parameter)))
+            advance(session, [reading for (name, _), reading in steady.items() if name not in left])
+            revised = _save(session, reviews)
+            Handover(session, self.backend.kinds, now, wait).pass_on(handled, revised, overdue)
+            changes.done(session, _QUEUE, handled)
+            changes.put_off(session, _QUEUE, left - pressing)
         return True
 
-    def _review_some(self, unsteady: dict[str, list[Change]]) -> dict[str, Review | None]:
+    def _calm_wait(self, session: Session, now: int) -> int:
+        if not self._counted <= now < self._counted + _RECOUNT:
+            self._wait = calm_wait(session)
+            self._counted = now
+        return self._wait
+
+    def _review_some(self, assets: Sequence[Asset], unsteady: dict[str, list[Change]]) -> dict[str, Review | None]:
         reviews = {}
         deadline = monotonic() + _REVIEWS_S
-        for asset_id, own in unsteady.items():
-            reviews[asset_id] = self._review(asset_id, own)
+        for asset in assets:
+            reviews[asset.id] = self._review(asset, unsteady[asset.id])
             if monotonic() > deadline:
                 break
         return reviews
 
-    def _review(self, asset_id: str, own: Sequence[Change]) -> Review | None:
-        """An asset that is not set up yet is screened when it is."""
-        with self.backend.state.read() as session:
-            asset = find_asset(session, self.backend.kinds, asset_id)
-        if asset is None:
-            return None
+    def _review(self, asset: Asset, own: Sequence[Change]) -> Review | None:
         try:
             return Review.of(self.backend, asset, {change.parameter: change.since for change in own})
         except (ArithmeticError, LookupError, ValueError):  # One asset's odd data must not hold up the queue.
-            log.exception("Could not screen %s.", asset_id)
+            log.exception("Could not screen %s.", asset.id)
             return None
+
+
+def _reaches_a_limit(asset: Asset, own: Sequence[Change]) -> bool:
+    """When many machines need a review at once, as when a shift begins, these go first."""
+    return any(
+        parameter.level_of(change.lowest if parameter.falls else change.highest) == "limit"
+        for change in own
+        if change.has_values and (parameter := asset.parameters.get(change.parameter))
+    )
+
+
+def _save(session: Session, reviews: dict[str, Review | None]) -> dict[tuple[str, str], int]:
+    """Returns the series on which the verdict has changed, and from when."""
+    revised: dict[tuple[str, str], int] = {}
+    stops = {}
+    for asset_id, review in reviews.items():
+        if review:
+            revised |= {(asset_id, name): since for name, since in review.save(session).items()}
+            if (stops_since := review.stops_changed_since()) is not None:
+                stops[asset_id, changes.STOPS] = stops_since
+    changes.mark(session, changes.RUNNING_TIME, stops)
+    return revised
 
 
 class Summaries(Worker):

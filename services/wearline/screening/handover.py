@@ -1,0 +1,176 @@
+"""When diagnosis and forecasts hear of screened readings.
+
+Levels are judged on every reading. The analyses cost a hundred times as much, so on a large site they hear at once only
+of news: a reading that has left the calm range around the value that they last saw, or a new verdict of screening.
+Calm readings wait for their machine's next turn. No reading is left out: the analyses then take them all together.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session
+
+from wearline.assets import Asset, known_assets
+from wearline.core import changes
+from wearline.core.changes import Change
+from wearline.core.database import upsert
+from wearline.core.kinds import Kinds
+from wearline.core.turns import next_turn
+from wearline.screening.rules import notable_move
+from wearline.screening.tables import HandoverRow, SeriesStatus
+
+MACHINES_A_MINUTE = 200  # whose calm readings are handed on
+LONGEST_WAIT_MINUTES = 60
+
+_MINUTE = 60_000_000
+_RELEASES_PER_STEP = 50
+
+_Series = tuple[str, str]
+
+
+class Told(NamedTuple):
+    """What the analyses have heard of one series."""
+
+    time: int
+    low: float | None = None  # This and the next bound its calm range. Without them, no reading waits.
+    high: float | None = None
+
+
+def calm_wait(session: Session) -> int:
+    """The longest that a calm reading waits, in microseconds. It is zero on a site where the analyses can keep up."""
+    is_live = SeriesStatus.interval < LONGEST_WAIT_MINUTES * _MINUTE
+    machines = session.scalar(select(func.count(SeriesStatus.asset_id.distinct())).where(is_live)) or 0
+    return min(machines // MACHINES_A_MINUTE, LONGEST_WAIT_MINUTES) * _MINUTE
+
+
+def overdue_assets(session: Session, now: int) -> list[str]:
+    """Those whose readings have waited long enough. Their turn comes even if no further reading does."""
+    # A turn that lies too far ahead means that the clock has been set back.
+    is_due = (HandoverRow.due <= now) | (HandoverRow.due > now + LONGEST_WAIT_MINUTES * _MINUTE)
+    query = select(HandoverRow.asset_id).filter_by(waiting=True).where(is_due)
+    return list(session.scalars(query.order_by(HandoverRow.due).limit(_RELEASES_PER_STEP)))
+
+
+@dataclass
+class _Machine:
+    told: dict[str, Told]
+    news_at: int = 0
+    due: int = 0
+    waiting: bool = False
+
+
+@dataclass(frozen=True)
+class Handover:
+    """One step's. It is made in the transaction that saves the step's statuses, so a crash loses no reading."""
+
+    session: Session
+    kinds: Kinds
+    now: int
+    wait: int  # see calm_wait
+
+    def pass_on(self, screened: Sequence[Change], revised: Mapping[_Series, int], overdue: Collection[str]) -> None:
+        """`revised` gives the series on which screening's verdict has changed, and from when."""
+        changed = {(change.asset, change.parameter): change.since for change in screened}
+        for series, since in revised.items():
+            changed[series] = min(since, changed.get(series, since))
+        if not (self.wait or overdue):
+            changes.mark(self.session, changes.SCREENED, changed)
+            return
+        machines = self._load({*(asset_id for asset_id, _ in changed), *overdue})
+        calm = {(c.asset, c.parameter) for c in screened if self._can_wait(c, machines[c.asset])} - revised.keys()
+        prompt = {series: since for series, since in changed.items() if series not in calm}
+        with_news = {c.asset for c in screened if _is_news(c, machines[c.asset])} | {asset for asset, _ in revised}
+        with_calm = {asset_id for asset_id, _ in calm}
+        due = {asset_id for asset_id in with_calm if machines[asset_id].due <= self.now}
+        handed = {asset_id for asset_id, _ in prompt} | due | set(overdue)
+        self._hand_on({asset_id: machines[asset_id] for asset_id in handed}, prompt, with_news)
+        kept = {series: changed[series] for series in calm if series[0] not in handed}
+        changes.mark(self.session, changes.EVERY_READING, kept, routine=True)
+        if first_kept := [asset_id for asset_id in with_calm - handed if not machines[asset_id].waiting]:
+            rows = update(HandoverRow).where(HandoverRow.asset_id.in_(first_kept))
+            self.session.connection().execute(rows.values(waiting=True))
+
+    def _can_wait(self, change: Change, machine: _Machine) -> bool:
+        """A late or replaced reading never waits, and neither does a file of old ones."""
+        told = machine.told.get(change.parameter)
+        if not self.wait or told is None or told.low is None or _is_news(change, machine):
+            return False
+        return change.since > max(told.time, self.now - 2 * self.wait)
+
+    def _hand_on(self, machines: Mapping[str, _Machine], prompt: Mapping[_Series, int], with_news: set[str]) -> None:
+        """With all that has waited, so that no analysis sees only a part of a machine."""
+        if not machines:
+            return
+        assets = known_assets(self.session, self.kinds, machines.keys())
+        prompt = dict(prompt)
+        routine = {}
+        told: dict[str, dict[str, Told]] = defaultdict(dict)
+        for status in self.session.scalars(select(SeriesStatus).where(SeriesStatus.asset_id.in_(assets))):
+            series = (status.asset_id, status.parameter)
+            before = machines[status.asset_id].told.get(status.parameter)
+            if before and before.time < status.screened_to:
+                if series in prompt:
+                    prompt[series] = min(prompt[series], before.time + 1)
+                else:
+                    routine[series] = before.time + 1
+            told[status.asset_id][status.parameter] = self._told(assets[status.asset_id], status)
+        changes.mark(self.session, changes.SCREENED, prompt)
+        changes.mark(self.session, changes.ANALYSES, routine, routine=True)
+        changes.mark(self.session, changes.EVERY_READING, routine)
+        self._save([self._row(name, machines[name], told[name], has_news=name in with_news) for name in sorted(assets)])
+
+    def _told(self, asset: Asset, status: SeriesStatus) -> Told:
+        value = status.screened_value
+        if value is None or status.interval is None or status.interval >= self.wait:
+            return Told(status.screened_to)
+        return Told(status.screened_to, *calm_range(asset, status, value))
+
+    def _row(self, asset_id: str, machine: _Machine, told: dict[str, Told], *, has_news: bool) -> dict[str, object]:
+        """After news the wait starts at nothing and doubles: a finding needs more readings, and heat needs time."""
+        news_at = self.now if has_news and machine.told else machine.news_at
+        turn = next_turn(asset_id, self.now, self.wait) if self.wait else self.now
+        due = min(turn, self.now + (self.now - news_at))
+        return {"asset_id": asset_id, "told": told, "news_at": news_at, "due": due, "waiting": False}
+
+    def _load(self, asset_ids: Collection[str]) -> dict[str, _Machine]:
+        query = select(HandoverRow.__table__).where(HandoverRow.asset_id.in_(asset_ids))
+        machines: dict[str, _Machine] = defaultdict(lambda: _Machine({}))
+        for row in self.session.connection().execute(query):
+            told = {name: Told(*entry) for name, entry in row.told.items()}
+            machines[row.asset_id] = _Machine(told, row.news_at, row.due, row.waiting)
+        return machines
+
+    def _save(self, rows: list[dict[str, object]]) -> None:
+        if rows:
+            insert = upsert(self.session, HandoverRow)
+            replacing = insert.on_conflict_do_update(index_elements=["asset_id"], set_=dict(insert.excluded))
+            self.session.connection().execute(replacing, rows)
+
+
+def calm_range(asset: Asset, status: SeriesStatus, value: float) -> tuple[float, float]:
+    """The values that lie less than a notable move from this one, and on the same side of each level."""
+    parameter = asset.parameter(status.parameter)
+    move = notable_move(status.parameter, parameter, value, status.noise or 0)
+    low = value - move
+    high = value + move
+    for level in (parameter.warning, parameter.limit) if parameter else ():
+        if level == value:
+            return value, value
+        if level is not None and level < value:
+            low = max(low, float(np.nextafter(level, value)))
+        elif level is not None:
+            high = min(high, float(np.nextafter(level, value)))
+    return low, high
+
+
+def _is_news(change: Change, machine: _Machine) -> bool:
+    if change.parameter in (changes.WHOLE_ASSET, changes.NO_SERIES):
+        return True
+    told = machine.told.get(change.parameter)
+    if told is None or told.low is None or told.high is None:
+        return False
+    return change.lowest < told.low or change.highest > told.high

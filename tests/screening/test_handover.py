@@ -1,0 +1,288 @@
+"""On a large site calm readings wait for the analyses. The verdicts must be those of a site where nothing waits."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from sqlalchemy import delete, select
+
+from support.plant import Clock, add_asset, add_readings, diagnosis_worker, settle
+from support.signals import noisy
+from support.site import all_readings
+from wearline.alerts.tables import SignRow
+from wearline.alerts.worker import Levels, Trends
+from wearline.condition.tables import Outlook
+from wearline.condition.worker import Conditions
+from wearline.core import changes
+from wearline.core.backend import Backend
+from wearline.core.settings import Settings
+from wearline.core.specs import Parameter
+from wearline.core.tables import ChangeRow
+from wearline.core.times import to_micros
+from wearline.diagnosis import Finding
+from wearline.forecasts import forecasts_of
+from wearline.forecasts.worker import Forecasting
+from wearline.readings.series import record
+from wearline.screening import handover, statuses_of
+from wearline.screening import worker as screening
+from wearline.screening.tables import SpanRow
+
+MINUTE = timedelta(minutes=1)
+MINUTE_US = 60_000_000
+WAIT_MINUTES = 20
+PLATE = {"power_kw": 75, "mounting": "flexible", "rated_current_a": 140}
+
+
+class LargeSiteScreening(screening.Screening):
+    def _calm_wait(self, session, now):
+        return WAIT_MINUTES * MINUTE_US
+
+
+def run(*workers):
+    while sum(worker.counted_step() for worker in workers):
+        pass
+
+
+def untidy_plant(seed, minutes):
+    """By machine and series: 40 sound readings, and then `minutes` with mishaps and faults at random times."""
+    chance = np.random.default_rng(seed)
+    count = 40 + minutes
+
+    def series(level, noise):
+        return level + noise * chance.standard_normal(count)
+
+    def some_time():
+        return 40 + int(chance.integers(2, minutes - 6))
+
+    pump = {"vibration_mm_s": series(2, 0.05), "bearing_c": series(60, 0.3)}
+    pump["bearing_c"][some_time()] = 32767
+    pump["vibration_mm_s"][some_time()] = 12  # one wild reading
+    pump["bearing_c"][-3:] = series(112, 0.3)[-3:]
+    creeping = {"vibration_mm_s": series(4.4, 0.002) + np.maximum(np.arange(count) - some_time(), 0) * 0.03}
+    fan = {f"current_l{phase}_a": series(100, 0.5) for phase in (1, 2, 3)}
+    fan["current_l2_a"][some_time() :] = 0.1  # a lost phase
+    spare = {"vibration_mm_s": series(2, 0.05), "speed_rpm": series(1480, 1)}
+    stop = some_time()
+    for values in spare.values():
+        values[stop : stop + 4] = 0.02
+    return {"pump": pump, "creeping": creeping, "fan": fan, "spare": spare, "sound": {"brush_mm": series(28, 0.02)}}
+
+
+def verdicts(backend):
+    queries = (
+        select(Outlook.asset_id, Outlook.state),
+        select(SignRow.open_key, SignRow.severity).where(SignRow.open_key.is_not(None)),
+        select(Finding.asset_id, Finding.code, Finding.severity).filter_by(cleared=None),
+        select(SpanRow.asset_id, SpanRow.parameter, SpanRow.start, SpanRow.end, SpanRow.reason),
+    )
+    with backend.state.read() as session:
+        return [set(session.execute(query)) for query in queries]
+
+
+def live_through(backend, plant, minutes, kind_of_screening, fits):
+    """The verdicts after each minute. The workers are made anew each time, as if the server had been killed."""
+    start = backend.clock() - 39 * MINUTE
+
+    def send(rows):
+        readings = [
+            (tag, name, to_micros(start + row * MINUTE), float(values[row]))
+            for tag, own in plant.items()
+            for name, values in own.items()
+            for row in rows
+        ]
+        record(backend, {"gateway": readings})
+
+    def judge():
+        later = (diagnosis_worker(backend), Forecasting(backend, fits), Trends(backend), Conditions(backend))
+        run(kind_of_screening(backend), Levels(backend), *later)
+        return verdicts(backend)
+
+    for tag in plant:
+        add_asset(backend, tag, nameplate=PLATE)
+    send(range(40))
+    history = [judge()]
+    for minute in range(minutes):
+        backend.clock.advance(minutes=1)
+        send([40 + minute])
+        if minute == 5:  # A late reading, and one that replaces another.
+            record(backend, {None: [("spare", "speed_rpm", to_micros(start + 20.5 * MINUTE), -9999.0)]})
+            record(backend, {None: [("pump", "bearing_c", to_micros(start + 43 * MINUTE), 999.0)]})
+        if minute == minutes - 2:
+            add_asset(backend, "sound", nameplate=PLATE, parameters={"brush_mm": Parameter(warning=29, limit=12)})
+        history.append(judge())
+    backend.clock.advance(minutes=WAIT_MINUTES)
+    return [*history, judge()]
+
+
+@pytest.mark.parametrize("seed", [1])
+def test_waiting_changes_no_verdict_in_any_minute(tmp_path, empty_data, seed):
+    minutes = 14
+    plant = untidy_plant(seed, minutes)
+    histories, readings = [], []
+    for kind in (screening.Screening, LargeSiteScreening):
+        folder = shutil.copytree(empty_data, tmp_path / kind.__name__)
+        with closing(Backend.open(Settings(data=folder), Clock())) as backend, ThreadPoolExecutor(1) as fits:
+            histories.append(live_through(backend, plant, minutes, kind, fits))
+            readings.append(all_readings(backend))
+    for minute, (full, quick) in enumerate(zip(*histories, strict=True)):
+        assert quick == full, f"after {minute} minutes"
+    states, _, findings, _ = histories[1][-1]
+    assert dict(states) | {"creeping": "-"} == {
+        "pump": "at_limit",
+        "creeping": "-",
+        "fan": "plan_work",
+        "spare": "good",
+        "sound": "warning",
+    }
+    assert {("fan", "lost_phase", "critical"), ("creeping", "zone_c", "warning")} <= findings
+    assert readings[1].keys() == readings[0].keys()
+    for series, (times, values) in readings[0].items():  # with those that diagnosis derives
+        assert readings[1][series] == [times, pytest.approx(values)]
+
+
+@pytest.fixture
+def motor(backend):
+    """A motor on a large site, whose turn has just been. `send` returns what diagnosis hears of one more reading."""
+
+    class Motor:
+        def heard(self):
+            run(LargeSiteScreening(backend))
+            with backend.state.write() as session:
+                heard = changes.pending(session, "diagnosis")
+                changes.done(session, "diagnosis", heard)
+            return {change.parameter: change.since for change in heard}
+
+        def send(self, value, name="vibration_mm_s"):
+            backend.clock.advance(minutes=1)
+            add_readings(backend, "M", name, [value])
+            return self.heard()
+
+    turn = handover.next_turn("M", to_micros(backend.clock()), WAIT_MINUTES * MINUTE_US)
+    backend.clock.advance(microseconds=turn - to_micros(backend.clock()))
+    add_asset(backend, "M")
+    add_readings(backend, "M", "vibration_mm_s", [*noisy(4.3, 199, scatter=0.002), 4.3], MINUTE)
+    add_readings(backend, "M", "winding_c", [*noisy(80, 199, scatter=0.002), 80], MINUTE)
+    add_readings(backend, "M", "insulation_mohm", [900, 900, 900])
+    Motor().heard()
+    return Motor()
+
+
+def test_calm_readings_are_handed_on_together_at_the_turn_even_if_no_more_come(backend, clock, motor):
+    first = to_micros(clock()) + 1
+    assert [motor.send(4.31) for _ in range(3)] == [{}] * 3
+    clock.advance(minutes=WAIT_MINUTES - 3, microseconds=-1)
+    assert motor.heard() == {}
+    clock.advance(microseconds=1)
+    assert motor.heard() == {"vibration_mm_s": first}
+
+
+def test_a_clock_that_is_set_back_keeps_nothing_waiting(clock, motor):
+    assert not motor.send(4.31)
+    clock.advance(days=-1)
+    assert motor.heard()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "is_news"),
+    [
+        ("vibration_mm_s", 4.499, False),
+        ("vibration_mm_s", 4.5, True),  # exactly the warning level
+        ("vibration_mm_s", 4.3 - 0.29, False),  # 5 % of the way from 1.2 to 7.1 is 0.295
+        ("vibration_mm_s", 4.3 - 0.3, True),
+        ("winding_c", 85, False),
+        ("winding_c", 85.1, True),
+        ("insulation_mohm", 900, True),  # A rare reading never waits.
+    ],
+)
+def test_what_is_news(motor, name, value, is_news):
+    assert bool(motor.send(value, name)) == is_news
+
+
+def test_news_takes_the_waiting_readings_along_and_the_wait_then_doubles(motor):
+    assert not motor.send(4.31)
+    assert motor.send(90, "winding_c").keys() == {"vibration_mm_s", "winding_c"}
+    assert [minute for minute in range(1, 18) if motor.send(90, "winding_c")] == [1, 2, 4, 8, 16]
+
+
+def test_a_late_reading_never_waits(backend, clock, motor):
+    add_readings(backend, "M", "winding_c", [80], end=clock() - 1.5 * MINUTE)
+    assert motor.heard() == {"winding_c": to_micros(clock() - 1.5 * MINUTE)}
+
+
+def test_levels_are_judged_on_a_calm_reading(backend, client, motor):
+    rule = {"type": "level", "asset": "M", "parameter": "winding_c", "warning": 82, "limit": 83, "readings": 1}
+    client.post("/api/v1/alert-rules", json=rule).raise_for_status()
+    run(Levels(backend))
+    assert not motor.send(83, "winding_c")
+    run(Levels(backend))
+    assert verdicts(backend)[1] == {("level/M/winding_c", "critical")}
+
+
+def test_a_calm_series_is_refitted_once_in_a_hundredth_of_its_age_or_when_it_has_crept_away(backend, clock):
+    add_asset(backend, "M")
+    add_readings(backend, "M", "brush_mm", noisy(30, 200, scatter=0.001), timedelta(minutes=15))
+    add_readings(backend, "M", "brush_mm", noisy(30, 50, scatter=0.001), end=clock() - timedelta(days=3))
+
+    def refits(values):
+        fitted = set()
+        for value in values:
+            clock.advance(minutes=15)
+            add_readings(backend, "M", "brush_mm", [value])
+            run(LargeSiteScreening(backend), Forecasting(backend, fits))
+            with backend.state.read() as session:
+                fitted.add(forecasts_of(session, "M")["brush_mm"].as_of)
+        return len(fitted) - 1
+
+    with ThreadPoolExecutor(1) as fits:
+        assert refits(noisy(30, 51, scatter=0.001, seed=3)) in (1, 2)  # 1 % of 52 days is just over 12 hours.
+        assert refits(np.linspace(30, 28, 12)) >= 1  # No step between two turns is as much as the notable 1 mm.
+
+
+def test_the_wait_grows_with_the_number_of_live_machines(backend, monkeypatch):
+    monkeypatch.setattr(handover, "MACHINES_A_MINUTE", 2)
+    waits = []
+    for number, step in enumerate([MINUTE, timedelta(days=1), MINUTE, MINUTE, MINUTE]):
+        add_asset(backend, f"M-{number}")
+        add_readings(backend, f"M-{number}", "winding_c", [80, 81, 80], step)
+        settle(screening.Screening(backend))
+        with backend.state.read() as session:
+            waits.append(handover.calm_wait(session) / MINUTE_US)
+    assert waits == [0, 0, 1, 1, 2]
+
+
+def test_a_reading_past_its_limit_is_reviewed_before_a_backlog(backend, clock, monkeypatch):
+    tags = ["A", "B", "C", "D"]
+    for tag in tags:
+        add_asset(backend, tag)
+        add_readings(backend, tag, "vibration_mm_s", noisy(2, 30), MINUTE)
+    worker = screening.Screening(backend)
+    run(worker)
+    monkeypatch.setattr(screening, "_REVIEWS_S", -1)  # one review in each step
+    monkeypatch.setattr(screening, "_CHANGES_PER_STEP", 3)
+    clock.advance(minutes=1)
+    record(backend, {None: [(tag, "vibration_mm_s", to_micros(clock()), 0.0) for tag in tags[:3]]})
+    worker.step()
+    add_readings(backend, "D", "vibration_mm_s", [9])
+    worker.step()
+    with backend.state.read() as session:
+        assert [statuses_of(session, tag)["vibration_mm_s"].screened_value == 0 for tag in tags[:3]].count(True) == 1
+        assert statuses_of(session, "D")["vibration_mm_s"].screened_value == 9
+
+
+def test_routine_changes_go_last_until_another_is_folded_in(backend):
+    def order():
+        with backend.state.read() as session:
+            return [(change.asset, change.routine) for change in changes.pending(session, "diagnosis")]
+
+    with backend.state.write() as session:
+        session.execute(delete(ChangeRow))
+        for tag, routine in (("A", True), ("B", True), ("C", False)):
+            changes.mark(session, ["diagnosis"], {(tag, "p"): 1}, routine=routine)
+    assert order() == [("C", False), ("A", True), ("B", True)]
+    with backend.state.write() as session:
+        changes.mark(session, ["diagnosis"], {("B", "p"): 2})
+        changes.mark(session, ["diagnosis"], {("B", "p"): 3}, routine=True)
+    assert order() == [("C", False), ("B", False), ("A", True)]
