@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection
 from weakref import WeakKeyDictionary
 
-from sqlalchemy import Text, cast, select
+from sqlalchemy import Text, bindparam, cast, select
 from sqlalchemy.orm import Session
 
 from wearline.assets.asset import Asset
@@ -12,6 +12,9 @@ from wearline.assets.register import asset_from_row
 from wearline.assets.tables import AssetRow
 from wearline.core.kinds import Kinds
 
+_STORED = select(AssetRow.id, AssetRow.kind, cast(AssetRow.spec, Text), AssetRow.point_series).where(
+    AssetRow.id.in_(bindparam("ids", expanding=True))
+)
 # By tag: the stored settings and points, and the asset that follows from them. All of a server's workers share it.
 _known: WeakKeyDictionary[Kinds, dict[str, tuple[tuple[str, str | None], Asset]]] = WeakKeyDictionary()
 
@@ -22,9 +25,8 @@ def known_assets(session: Session, kinds: Kinds, ids: Collection[str]) -> dict[s
     It does not heed a caller's sites, so it is not for routes.
     """
     known = _known.setdefault(kinds, {})
-    query = select(AssetRow.id, AssetRow.kind, cast(AssetRow.spec, Text), AssetRow.point_series)
     assets = {}
-    for name, kind, spec, point_series in session.connection().execute(query.where(AssetRow.id.in_(ids))).all():
+    for name, kind, spec, point_series in session.connection().execute(_STORED, {"ids": list(ids)}).all():
         entry = known.get(name)
         if entry is None or entry[0] != (spec, point_series):
             row = AssetRow(id=name, kind=kind, spec=json.loads(spec), point_series=point_series)

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearline.assets.asset import Asset
 from wearline.assets.tables import DismissedRepair, Repair
 from wearline.core import changes
+from wearline.core.database import ASSET
 from wearline.core.errors import InputError, NotFound
 from wearline.core.names import split_series
 from wearline.core.texts import _
@@ -17,6 +18,7 @@ from wearline.core.texts import _
 Found = Literal["worn_out", "failed", "still_good"]
 
 _SAME_REPAIR = timedelta(days=14)  # a recorded repair this close to a detected one is that one
+_REPAIRS = select(Repair).filter_by(asset_id=ASSET).order_by(Repair.time)
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,7 @@ def _repair(session: Session, asset_id: str, repair_id: int) -> Repair:
 
 def repairs_of(session: Session, asset_id: str, parameter: str | None = None) -> list[Repair]:
     """Oldest first. With a parameter: those that restarted its clock."""
-    repairs = session.scalars(select(Repair).filter_by(asset_id=asset_id).order_by(Repair.time))
+    repairs = session.scalars(_REPAIRS, {"asset": asset_id})
     return [repair for repair in repairs if parameter is None or _restarts(repair.parameter, parameter)]
 
 

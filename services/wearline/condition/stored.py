@@ -18,13 +18,14 @@ from wearline.condition.states import URGENCY
 from wearline.condition.tables import Outlook
 from wearline.core import changes
 from wearline.core.caller import days_in
-from wearline.core.database import upsert
+from wearline.core.database import ASSET, upsert
 from wearline.core.texts import _
 
 log = logging.getLogger(__name__)
 
 QUEUE = "condition"
 
+_EXISTS = select(AssetRow.id).filter_by(id=ASSET)
 _ALERTS = TypeAdapter(list[OpenAlert])
 _NEEDS = TypeAdapter(list[Need])
 _REASONS = TypeAdapter(list[Reason])
@@ -33,7 +34,7 @@ _REASONS = TypeAdapter(list[Reason])
 def decide_and_store(session: Session, evidence: Evidence, now: datetime) -> None:
     """The evidence is gathered beforehand, so that ingest need not wait. Only the alerts are read under the lock."""
     asset = evidence.asset
-    if session.get(AssetRow, asset.id) is None:
+    if session.scalar(_EXISTS, {"asset": asset.id}) is None:
         return
     outlook = _locked(session, asset.id)
     alerts = _ALERTS.validate_python(outlook.alerts or [])

@@ -57,6 +57,18 @@ class Change(NamedTuple):
         return (self.lowest, self.highest) != _ANY_VALUE
 
 
+_PENDING = (
+    select(*(ChangeRow.__table__.c["asset_id" if name == "asset" else name] for name in Change._fields))
+    .where(ChangeRow.service == bindparam("service"))
+    .where(ChangeRow.asset_id.not_in(select(Fact.value).where(Fact.name.startswith(_HELD))))
+    .order_by(ChangeRow.queued)
+    .limit(bindparam("limit"))
+)
+_STAYING = select(ChangeRow.asset_id, ChangeRow.parameter).where(
+    ChangeRow.service == bindparam("service"), ChangeRow.asset_id.in_(bindparam("assets", expanding=True))
+)
+
+
 def mark(
     session: Session,
     followers: Iterable[str],
@@ -114,11 +126,8 @@ def mark_asset(session: Session, followers: Iterable[str], asset: str) -> None:
 
 def pending(session: Session, service: str, limit: int = 200) -> list[Change]:
     """Those that have waited longest, and routine ones last."""
-    columns = select(ChangeRow.asset_id, ChangeRow.parameter, ChangeRow.since, ChangeRow.version, ChangeRow.newest)
-    with_values = columns.add_columns(ChangeRow.lowest, ChangeRow.highest, ChangeRow.passes, ChangeRow.routine)
-    held = select(Fact.value).where(Fact.name.startswith(_HELD))
-    due = with_values.where(ChangeRow.service == service, ChangeRow.asset_id.not_in(held))
-    taken = [Change(*row) for row in session.connection().execute(due.order_by(ChangeRow.queued).limit(limit)).all()]
+    rows = session.connection().execute(_PENDING, {"service": service, "limit": limit}).all()
+    taken = [Change(*row) for row in rows]
     passes.note_taken(service, ((change.asset, change.passes) for change in taken))
     return taken
 
@@ -144,8 +153,7 @@ def done(session: Session, service: str, changes: Iterable[Change]) -> None:
     """
     taken = list(changes)
     execute_on_rows(session, _REMOVE, [(service, c.asset, c.parameter, c.version) for c in taken])
-    staying = select(ChangeRow.asset_id, ChangeRow.parameter).filter_by(service=service)
-    again = set(session.connection().execute(staying.where(ChangeRow.asset_id.in_({c.asset for c in taken}))))
+    again = set(session.connection().execute(_STAYING, {"service": service, "assets": list({c.asset for c in taken})}))
     rows = [{"a": c.asset, "p": c.parameter, "v": c.version, "n": c.newest} for c in taken if c[:2] in again]
     if rows:
         same = (

@@ -13,7 +13,7 @@ from typing import Any
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
-from sqlalchemy import Connection, Engine, create_engine, event, func, select, true
+from sqlalchemy import BindParameter, Connection, Engine, bindparam, create_engine, event, func, select, true
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DatabaseError, DataError, OperationalError
 from sqlalchemy.orm import Session
@@ -22,6 +22,10 @@ from wearline.core import right_of_way
 from wearline.core.errors import InputError, Unavailable
 from wearline.core.tables import Base
 from wearline.core.texts import _
+
+# For a query that workers run for every machine. Building it takes several times as long as running it, so it is built
+# once, with this in place of the tag.
+ASSET: BindParameter[str] = bindparam("asset")
 
 _ROWS_PER_STATEMENT = 500
 _LONGEST_LOCK_WAIT_S = 30

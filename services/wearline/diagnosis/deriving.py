@@ -7,9 +7,11 @@ from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
+from sqlalchemy import bindparam, select
 
 from wearline.assets import get_asset
 from wearline.core.backend import Backend
+from wearline.core.database import ASSET
 from wearline.core.errors import Unavailable
 from wearline.core.reading_store import BEGINNING, Series
 from wearline.core.times import DAY_US
@@ -22,6 +24,10 @@ log = logging.getLogger(__name__)
 HOUR_US = DAY_US // 24
 PIECE = 20_000  # readings held at once
 _SILENCE = 7 * DAY_US  # If a device stops sending a series for this long, Wearline carries it on.
+_SERIES = select(SeriesRow).filter_by(asset_id=ASSET, parameter=bindparam("name"))
+_SERIES_AND_SPAN = _SERIES.add_columns(DerivedSpan).outerjoin(
+    DerivedSpan, (DerivedSpan.asset_id == SeriesRow.asset_id) & (DerivedSpan.parameter == SeriesRow.parameter)
+)
 
 
 @dataclass
@@ -58,7 +64,7 @@ class Deriver:
         if sent_until is not None and end - sent_until <= _SILENCE:
             return
         start = max(since if span else BEGINNING, BEGINNING if sent_until is None else sent_until + 1)
-        span = self.drop_orphans(name, source, start) if span else None
+        span = self._without_orphans(span, source, start) if span else None
         while len((piece := self.screened.read(source, start, end, PIECE, trend=trend, standstill=True)).times):
             with np.errstate(all="ignore"):  # A value that overflows is dropped just below.
                 values = compute(piece)
@@ -91,11 +97,9 @@ class Deriver:
             return np.full(len(times), np.nan)
         return _nearest(partial(self.screened.read, name, standstill=True), times, reach)
 
-    def drop_orphans(self, name: str, source: str, since: int) -> DerivedSpan | None:
+    def _without_orphans(self, span: DerivedSpan, source: str, since: int) -> DerivedSpan:
         """Removes what was derived from readings that have since been set aside. Returns the span that is left."""
-        span = self._ownership(name)[0]
-        if span is None:
-            return None
+        name = span.parameter
         orphans = self.screened.taken_while_set_aside(name, source, max(since, span.first_time), span.last_time + 1)
         if not len(orphans):
             return span
@@ -119,10 +123,10 @@ class Deriver:
     def _ownership(self, name: str) -> tuple[DerivedSpan | None, int | None]:
         """The span that is Wearline's, if the series ends with it; and the time of the last reading that was sent."""
         with self.backend.state.read() as session:
-            span = session.get(DerivedSpan, (self.asset, name))
-            row = session.get(SeriesRow, (self.asset, name))
-        if row is None:
+            found = session.execute(_SERIES_AND_SPAN, {"asset": self.asset, "name": name}).first()
+        if found is None:
             return None, None
+        row, span = found
         if span is None or row.last_time > span.last_time or row.last_value not in span.last_values:
             return None, row.last_time
         if row.first_time >= span.first_time:
@@ -153,7 +157,9 @@ class Deriver:
             save_derived_span(session, span)
         pairs = zip(new.times.tolist(), new.values.tolist(), strict=True)
         record(self.backend, {None: [(self.asset, name, time, value) for time, value in pairs]})
-        self._reload()
+        with self.backend.state.read() as session:
+            if row := session.scalar(_SERIES, {"asset": self.asset, "name": name}):
+                self.series[name] = row
         return span
 
     def _reload(self) -> None:

@@ -9,8 +9,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.core import changes
+from wearline.core.database import ASSET
 from wearline.core.times import to_micros
 from wearline.diagnosis.tables import Finding, MethodStatus
+
+_OPEN = select(Finding).filter_by(asset_id=ASSET, cleared=None).order_by(Finding.since)
+_STATUSES = select(MethodStatus).filter_by(asset_id=ASSET).order_by(MethodStatus.method)
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,10 @@ def report_status(
         if known is None:
             return
         session.delete(known)
-    elif known and all(getattr(known, name) == value for name, value in fields.items()):
+    elif known and all(getattr(known, name) == value for name, value in fields.items() if name != "as_of"):
+        if known.as_of != as_of:  # The same as before, on newer readings. That is no news for alerts or the plan.
+            known.as_of = as_of
+            changes.mark(session, ["condition"], {(asset_id, changes.NO_SERIES): to_micros(as_of)}, routine=True)
         return
     else:
         session.merge(MethodStatus(asset_id=asset_id, method=method, **fields))
@@ -91,9 +98,9 @@ def methods_without_readings(session: Session, asset_id: str, measured: set[str]
 
 
 def method_statuses(session: Session, asset_id: str) -> list[MethodStatus]:
-    return list(session.scalars(select(MethodStatus).filter_by(asset_id=asset_id).order_by(MethodStatus.method)))
+    return list(session.scalars(_STATUSES, {"asset": asset_id}))
 
 
 def open_findings(session: Session, asset_id: str) -> list[Finding]:
     """Oldest first."""
-    return list(session.scalars(select(Finding).filter_by(asset_id=asset_id, cleared=None).order_by(Finding.since)))
+    return list(session.scalars(_OPEN, {"asset": asset_id}))

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
-from sqlalchemy import Select, select
+from sqlalchemy import Select, Text, cast, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import Asset
-from wearline.core.database import upsert
+from wearline.core.database import ASSET, upsert
 from wearline.core.times import days_after
 from wearline.forecasts.tables import ForecastRow, PastForecast
 from wearline_models.arrays import Floats
@@ -61,6 +61,11 @@ class Forecast:
 
 KEPT_GAMMAS = {"earliest": 95, "sure": 90, "likely": 50, "latest": 5}
 _CODEC = TypeAdapter(Forecast)
+_FORECASTS = (
+    select(ForecastRow.parameter, cast(ForecastRow.content, Text))
+    .filter_by(asset_id=ASSET)
+    .order_by(ForecastRow.parameter)
+)
 
 
 def save_forecast(session: Session, forecast: Forecast) -> None:
@@ -103,8 +108,8 @@ def past_forecasts(asset_id: str, parameter: str) -> Select[PastForecast]:
 
 
 def forecasts_of(session: Session, asset_id: str) -> dict[str, Forecast]:
-    rows = session.scalars(select(ForecastRow).filter_by(asset_id=asset_id).order_by(ForecastRow.parameter))
-    return {row.parameter: _CODEC.validate_python(row.content) for row in rows}
+    rows = session.execute(_FORECASTS, {"asset": asset_id})
+    return {name: _CODEC.validate_json(content) for name, content in rows}
 
 
 def life_ending(asset: Asset, forecasts: Iterable[Forecast]) -> list[Forecast]:

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from wearline.assets import Asset, get_asset, put_asset
 from wearline.core import changes
+from wearline.core.database import ASSET
 from wearline.core.errors import NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.specs import Parameter
@@ -15,13 +16,15 @@ from wearline.core.texts import _
 from wearline.normal_behaviour.tables import NormalModelRow
 from wearline_models.normal_behaviour import NormalModel
 
+_MODELS = select(NormalModelRow).filter_by(asset_id=ASSET).order_by(NormalModelRow.target)
+
 
 def residual_name(target: str) -> str:
     return f"{target}_residual"
 
 
 def models_of(session: Session, asset_id: str) -> list[NormalModelRow]:
-    return list(session.scalars(select(NormalModelRow).filter_by(asset_id=asset_id).order_by(NormalModelRow.target)))
+    return list(session.scalars(_MODELS, {"asset": asset_id}))
 
 
 def plan_model(

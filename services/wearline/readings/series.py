@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.assets import all_assets
 from wearline.core import changes
 from wearline.core.backend import Backend
-from wearline.core.database import execute_on_rows
+from wearline.core.database import ASSET, execute_on_rows
 from wearline.core.kinds import Kinds
 from wearline.core.reading_store import Reading, Refusals
 from wearline.readings.influx_log import write_readings
@@ -17,7 +17,8 @@ from wearline.readings.tables import SeriesRow
 
 RUNNING = "running"  # the parameter that is 0 at standstill
 
-_LAST_TIMES = select(SeriesRow.parameter, SeriesRow.last_time).where(SeriesRow.asset_id == bindparam("asset"))
+_LAST_TIMES = select(SeriesRow.parameter, SeriesRow.last_time).filter_by(asset_id=ASSET)
+_SERIES = select(SeriesRow).filter_by(asset_id=ASSET)
 _EXTEND = """
     INSERT INTO series (asset_id, parameter, first_time, last_time, last_value, agent, unsummarised) {rows}
     ON CONFLICT (asset_id, parameter) DO UPDATE SET
@@ -49,7 +50,7 @@ def record(backend: Backend, by_agent: Mapping[str | None, Sequence[Reading]]) -
 
 
 def series_of(session: Session, asset: str) -> dict[str, SeriesRow]:
-    return {row.parameter: row for row in session.scalars(select(SeriesRow).filter_by(asset_id=asset))}
+    return {row.parameter: row for row in session.scalars(_SERIES, {"asset": asset})}
 
 
 def last_times(session: Session, asset: str) -> dict[str, int]:

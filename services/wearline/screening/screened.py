@@ -9,16 +9,19 @@ from sqlalchemy import select
 
 from wearline.assets import Asset, find_asset
 from wearline.core.backend import Backend
+from wearline.core.database import ASSET
 from wearline.core.reading_store import BEGINNING, END, Series
 from wearline.readings import Summary, refresh, summarise
 from wearline.screening.derived import derived_spans
 from wearline.screening.rules import rule_for
-from wearline.screening.spans import MACHINE, Span, covered, reasons_at, spans_of
+from wearline.screening.spans import MACHINE, Span, covered, reasons_at, series_with_spans, spans_of
 from wearline.screening.tables import SensorEvent, SeriesStatus
 from wearline_models.screening import Reason
 from wearline_models.screening.sensor import Mask, Reasons, Times
 
 _LARGEST_READ = 50_000
+_REACHED = select(SeriesStatus.parameter, SeriesStatus.screened_to).filter_by(asset_id=ASSET)
+_EVENTS = select(SensorEvent).filter_by(asset_id=ASSET).order_by(SensorEvent.time)
 
 
 @dataclass
@@ -34,12 +37,13 @@ class Screened:
     @classmethod
     def of(cls, backend: Backend, asset: Asset) -> "Screened":
         with backend.state.read() as session:
-            columns = select(SeriesStatus.parameter, SeriesStatus.screened_to).filter_by(asset_id=asset.id)
-            reached = session.execute(columns).all()
+            reached = session.execute(_REACHED, {"asset": asset.id}).all()
+            with_spans = series_with_spans(session, asset.id)  # Most have none, which saves a query for each.
             derived = derived_spans(session, asset.id)
         # A diagnosis method may read at once what it has just calculated.
         sent = {name: time for name, time in reached if name not in derived and not is_calculated(asset, name)}
-        return cls(backend, asset, sent, frozenset(name for name, _ in reached))
+        measured = frozenset(name for name, _ in reached)
+        return cls(backend, asset, sent, measured, {name: [] for name in {MACHINE, *measured} - with_spans})
 
     def read(
         self,
@@ -140,9 +144,7 @@ class Screened:
     @cached_property
     def _events(self) -> list[SensorEvent]:
         with self.backend.state.read() as session:
-            return list(
-                session.scalars(select(SensorEvent).filter_by(asset_id=self.asset.id).order_by(SensorEvent.time))
-            )
+            return list(session.scalars(_EVENTS, {"asset": self.asset.id}))
 
     def _filter(self, name: str) -> Callable[[Times], Mask]:
         return partial(_in_trend, self.backend, self.asset.id, name, trend_needs_running(self.asset, name))

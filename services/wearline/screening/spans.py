@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
-from sqlalchemy import Select, delete, insert, select, update
+from sqlalchemy import Select, bindparam, delete, insert, select, update
 from sqlalchemy.orm import Session
 
+from wearline.core.database import ASSET
 from wearline.core.reading_store import BEGINNING, END
 from wearline.core.texts import _
 from wearline.core.times import from_micros
@@ -29,6 +30,16 @@ TITLES = {
     Reason.STANDSTILL: _("Standstill"),
 }
 
+_REASONS = {reason.code: reason for reason in Reason}
+_SPANS = (
+    select(SpanRow.start, SpanRow.end, SpanRow.reason, SpanRow.id, SpanRow.by, SpanRow.note, SpanRow.decided)
+    .filter_by(asset_id=ASSET, parameter=bindparam("name"))
+    .where(SpanRow.end > bindparam("start"), SpanRow.start < bindparam("end"))
+    .order_by(SpanRow.start, SpanRow.id)
+)
+_WITH_SPANS = select(SpanRow.parameter).filter_by(asset_id=ASSET).distinct()
+_STANDING = select(SpanRow.start).filter_by(asset_id=ASSET, parameter=MACHINE, end=END, reason=Reason.STANDSTILL.code)
+
 
 @dataclass(frozen=True)
 class Span:
@@ -47,14 +58,12 @@ class Span:
 
 def spans_of(session: Session, asset_id: str, name: str, start: int = BEGINNING, end: int = END) -> list[Span]:
     """Those that touch this range, oldest first."""
-    columns = select(SpanRow.start, SpanRow.end, SpanRow.reason, SpanRow.id, SpanRow.by, SpanRow.note, SpanRow.decided)
-    query = columns.filter_by(asset_id=asset_id, parameter=name).where(SpanRow.end > start, SpanRow.start < end)
-    rows = session.connection().execute(query.order_by(SpanRow.start, SpanRow.id))
-    return [Span(r.start, r.end, Reason[r.reason.upper()], r.id, r.by, r.note, r.decided) for r in rows]
+    rows = session.connection().execute(_SPANS, {"asset": asset_id, "name": name, "start": start, "end": end}).all()
+    return [Span(first, after, _REASONS[code], *decision) for first, after, code, *decision in rows]
 
 
 def series_with_spans(session: Session, asset_id: str) -> set[str]:
-    return set(session.scalars(select(SpanRow.parameter).filter_by(asset_id=asset_id).distinct()))
+    return set(session.scalars(_WITH_SPANS, {"asset": asset_id}))
 
 
 def spans_query(asset_id: str, name: str | None, reasons: Sequence[str] | None) -> Select[SpanRow]:
@@ -67,8 +76,7 @@ def spans_query(asset_id: str, name: str | None, reasons: Sequence[str] | None) 
 
 def standing_since(session: Session, asset_id: str) -> datetime | None:
     """None if the machine runs, or if nothing shows whether it does."""
-    query = select(SpanRow.start).filter_by(asset_id=asset_id, parameter=MACHINE, end=END)
-    start = session.scalar(query.filter_by(reason=Reason.STANDSTILL.code))
+    start = session.scalar(_STANDING, {"asset": asset_id})
     return None if start is None else from_micros(start)
 
 

@@ -10,12 +10,13 @@ from sqlalchemy import Insert, select
 from sqlalchemy.orm import Session
 
 from wearline.core.changes import Change
-from wearline.core.database import execute_on_rows, upsert
+from wearline.core.database import ASSET, execute_on_rows, upsert
 from wearline.core.reading_store import Reading
 from wearline.readings import SeriesRow
 from wearline.screening.tables import SeriesStatus
 
 _REGULAR_REVIEWS_PER_STEP = 3
+_STATUSES = select(SeriesStatus).filter_by(asset_id=ASSET)
 
 # If the newest reading was believed, so are those like it.
 _ADVANCE = """
@@ -30,14 +31,14 @@ _ADVANCE = """
 
 
 def statuses_of(session: Session, asset_id: str) -> dict[str, SeriesStatus]:
-    return {row.parameter: row for row in session.scalars(select(SeriesStatus).filter_by(asset_id=asset_id))}
+    return {row.parameter: row for row in session.scalars(_STATUSES, {"asset": asset_id})}
 
 
 def latest_believed(session: Session, assets: Collection[str]) -> list[Reading]:
     """The newest believed reading of each series of these assets. It may be a jump that is not yet confirmed."""
     status = SeriesStatus
     columns = select(status.asset_id, status.parameter, status.believed_time, status.believed_value)
-    rows = session.connection().execute(columns.where(status.asset_id.in_(assets)))
+    rows = session.connection().execute(columns.where(status.asset_id.in_(assets))).all()
     return [(asset, name, time, value) for asset, name, time, value in rows if time is not None and value is not None]
 
 

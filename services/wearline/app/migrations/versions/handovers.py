@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import op
 
 revision = "handovers"
-down_revision = "surveys"
+down_revision = "stored_health"
 
 
 def upgrade() -> None:
