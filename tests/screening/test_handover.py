@@ -37,7 +37,7 @@ PLATE = {"power_kw": 75, "mounting": "flexible", "rated_current_a": 140}
 
 
 class LargeSiteScreening(screening.Screening):
-    def _calm_wait(self, session, now):
+    def _calm_wait(self, now):
         return WAIT_MINUTES * MINUTE_US
 
 

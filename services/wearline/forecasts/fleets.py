@@ -6,9 +6,9 @@ import zlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from operator import itemgetter
 from typing import Any
 
-import numpy as np
 from pydantic import TypeAdapter
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -71,11 +71,15 @@ def members_of(session: Session, fleet: str) -> list[Member]:
     members = [Member((asset, name), _path_from(path), start, until) for asset, name, path, start, until in rows]
     share = len(rows) / _count(session, fleet=fleet, has_life=True) if len(rows) == MOST_PATHS else 1.0
     censored = select(*whose, PathRow.age).filter_by(fleet=fleet, has_life=False).where(PathRow.age > 0)
-    ages = session.execute(censored.order_by(PathRow.age, *whose)).all()
+    ages = session.execute(censored.limit(MOST_PATHS + 1)).all()
     if len(ages) <= MOST_PATHS:
-        return members + [Member((asset, name), Path(age, False, count=share)) for asset, name, age in ages]
-    groups = np.array_split(np.array([age for *_, age in ages]), _CENSORED_GROUPS)
-    return members + [Member(None, Path(float(ages.mean()), False, count=share * len(ages))) for ages in groups]
+        return members + [
+            Member((asset, name), Path(age, False, count=share))
+            for asset, name, age in sorted(ages, key=itemgetter(2, 0, 1))
+        ]
+    ranked = censored.add_columns(func.ntile(_CENSORED_GROUPS).over(order_by=PathRow.age).label("group")).subquery().c
+    groups = session.execute(select(func.avg(ranked.age), func.count()).group_by(ranked.group).order_by(ranked.group))
+    return members + [Member(None, Path(age, False, count=share * count)) for age, count in groups]
 
 
 def save_paths(session: Session, series: Series, fleet: str, traced: Sequence[Traced]) -> dict[str, bool]:

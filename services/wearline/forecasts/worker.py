@@ -3,27 +3,23 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor
-from contextlib import contextmanager
-
-from sqlalchemy.orm import Session
+from concurrent.futures import BrokenExecutor, Executor, Future
+from contextlib import contextmanager, suppress
 
 from wearline.assets import Asset, known_assets, record_detected
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.changes import Change
-from wearline.core.reading_store import BEGINNING, END
+from wearline.core.reading_store import BEGINNING
 from wearline.core.worker import Worker
 from wearline.forecasts.detection import time_of
 from wearline.forecasts.executor import open_executor
-from wearline.forecasts.fitting import Fitted, fit
+from wearline.forecasts.fitting import Fitted, fit, fit_all
 from wearline.forecasts.fleets import Member, fleet_key, members_of
 from wearline.forecasts.job import Job, gather
-from wearline.forecasts.refits import still_holds
-from wearline.forecasts.saving import QUEUE, forecast_parameters, save_fits
-from wearline.forecasts.stored import forecasts_of
-from wearline.readings import SeriesRow, series_of
-from wearline.screening import statuses_of
+from wearline.forecasts.refits import due_for_refit
+from wearline.forecasts.saving import QUEUE, save_fits
+from wearline.readings import SeriesRow
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +44,7 @@ class Forecasting(Worker):
             for change in pending:
                 changed[change.asset].append(change)
             assets = known_assets(session, backend.kinds, changed)
-            due = [each for asset in assets.values() for each in _due(session, asset, changed[asset.id])]
+            due = [each for asset in assets.values() for each in due_for_refit(session, asset, changed[asset.id])]
             keys = {fleet_key(asset, row.parameter) for asset, row, _ in due}
             fleets = {key: members_of(session, key) for key in keys}
         fitted = self._fit(due, fleets)
@@ -70,49 +66,31 @@ class Forecasting(Worker):
     def _fit(
         self, due: list[tuple[Asset, SeriesRow, int]], fleets: dict[str, list[Member]]
     ) -> list[tuple[Job, Fitted]]:
-        futures = []
-        fitted = []
+        """Like parts are fitted together, which is several times faster."""
+        batches: dict[str, list[Job]] = defaultdict(list)
+        for asset, row, since in due:
+            with _log_and_skip_errors(asset.id, row.parameter):
+                job = gather(self.backend, asset, row, since, fleets[fleet_key(asset, row.parameter)])
+                batches[job.fleet].append(job)
         try:
-            for asset, row, since in due:
-                with _log_and_skip_errors(asset.id, row.parameter):
-                    job = gather(self.backend, asset, row, since, fleets[fleet_key(asset, row.parameter)])
-                    futures.append((job, self._executor.submit(fit, job)))
-            for job, future in futures:
-                with _log_and_skip_errors(job.asset, job.name):
-                    fitted.append((job, future.result()))
+            futures = [(jobs, self._executor.submit(fit_all, jobs)) for jobs in batches.values()]
+            return [pair for jobs, future in futures for pair in self._results(jobs, future)]
         except BrokenExecutor:
             self._executor = open_executor(self.backend.settings)
             raise
+
+    def _results(self, jobs: list[Job], future: Future[list[Fitted]]) -> list[tuple[Job, Fitted]]:
+        """If the batch has failed, its series are fitted one by one, so that only the odd one is left out."""
+        with suppress(ArithmeticError, ValueError):
+            return list(zip(jobs, future.result(), strict=True))
+        fitted = []
+        for job in jobs:
+            with _log_and_skip_errors(job.asset, job.name):
+                fitted.append((job, self._executor.submit(fit, job).result()))
         return fitted
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)
-
-
-def _due(session: Session, asset: Asset, changed: list[Change]) -> Iterator[tuple[Asset, SeriesRow, int]]:
-    """The series that need a refit, each with the earliest time of measurement that has changed for it."""
-    inputs = {name: own for name in forecast_parameters(asset) if (own := _inputs_of(asset, name, changed))}
-    if not inputs:
-        return
-    statuses = statuses_of(session, asset.id)
-    forecasts = forecasts_of(session, asset.id) if any(change.routine for change in changed) else {}
-    names = {}
-    for name in inputs.keys() & statuses.keys():
-        # A change of settings or repairs rewrites no readings: the paths' stamps show what it touches.
-        since = min(change.since if change.parameter else END for change in inputs[name])
-        if name in forecasts and all(change.routine and change.parameter in statuses for change in inputs[name]):
-            newest = max(statuses[change.parameter].screened_to for change in inputs[name])
-            if still_holds(asset, forecasts[name], statuses[name], since, newest):
-                continue
-        names[name] = since
-    for name, row in series_of(session, asset.id).items() if names else ():
-        if name in names:
-            yield asset, row, names[name]
-
-
-def _inputs_of(asset: Asset, name: str, changed: list[Change]) -> list[Change]:
-    inputs = (changes.WHOLE_ASSET, name, asset.parameters[name].clock or changes.STOPS)
-    return [change for change in changed if change.parameter in inputs]
 
 
 @contextmanager

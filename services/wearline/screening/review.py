@@ -224,6 +224,19 @@ class Review:
         return hashlib.sha256(repr(rules).encode()).hexdigest()[:16]
 
 
+def save_reviews(session: Session, reviews: Mapping[str, Review | None]) -> dict[tuple[str, str], int]:
+    """Returns the series on which the verdict has changed, and from when."""
+    revised: dict[tuple[str, str], int] = {}
+    stops = {}
+    for asset_id, review in reviews.items():
+        if review:
+            revised |= {(asset_id, name): since for name, since in review.save(session).items()}
+            if (stops_since := review.stops_changed_since()) is not None:
+                stops[asset_id, changes.STOPS] = stops_since
+    changes.mark(session, changes.RUNNING_TIME, stops)
+    return revised
+
+
 def screen_now(backend: Backend, asset: Asset) -> None:
     """Screens all of an asset's readings. It is for a command's scratch store, where no worker runs."""
     review = Review.of(backend, asset, {changes.NO_SERIES: BEGINNING})

@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from time import monotonic
 
-from sqlalchemy.orm import Session
-
 from wearline.assets import Asset, known_assets
 from wearline.core import changes
 from wearline.core.backend import Backend
@@ -15,7 +13,7 @@ from wearline.core.times import to_micros
 from wearline.core.worker import Worker
 from wearline.readings import furthest_behind
 from wearline.screening.handover import Handover, calm_wait, overdue_assets
-from wearline.screening.review import Review
+from wearline.screening.review import Review, save_reviews
 from wearline.screening.screened import refresh_summary
 from wearline.screening.statuses import advance, steady_readings
 
@@ -46,7 +44,7 @@ class Screening(Worker):
             overdue = overdue_assets(session, now)
             if not (pending or overdue):
                 return False
-            wait = self._calm_wait(session, now)
+            wait = self._calm_wait(now)
             steady = steady_readings(session, pending, grace=wait)
             unsteady: dict[str, list[Change]] = defaultdict(list)
             for change in pending:
@@ -62,15 +60,16 @@ class Screening(Worker):
         handled = sorted((c for c in pending if c.asset not in left), key=lambda c: (c.asset, c.parameter))
         with self.backend.state.write() as session:
             advance(session, [reading for (name, _), reading in steady.items() if name not in left])
-            revised = _save(session, reviews)
+            revised = save_reviews(session, reviews)
             Handover(session, self.backend.kinds, now, wait).pass_on(handled, revised, overdue)
             changes.done(session, _QUEUE, handled)
             changes.put_off(session, _QUEUE, left - pressing)
         return True
 
-    def _calm_wait(self, session: Session, now: int) -> int:
+    def _calm_wait(self, now: int) -> int:
         if not self._counted <= now < self._counted + _RECOUNT:
-            self._wait = calm_wait(session)
+            with self.backend.state.read() as session:
+                self._wait = calm_wait(session)
             self._counted = now
         return self._wait
 
@@ -98,19 +97,6 @@ def _reaches_a_limit(asset: Asset, own: Sequence[Change]) -> bool:
         for change in own
         if change.has_values and (parameter := asset.parameters.get(change.parameter))
     )
-
-
-def _save(session: Session, reviews: dict[str, Review | None]) -> dict[tuple[str, str], int]:
-    """Returns the series on which the verdict has changed, and from when."""
-    revised: dict[tuple[str, str], int] = {}
-    stops = {}
-    for asset_id, review in reviews.items():
-        if review:
-            revised |= {(asset_id, name): since for name, since in review.save(session).items()}
-            if (stops_since := review.stops_changed_since()) is not None:
-                stops[asset_id, changes.STOPS] = stops_since
-    changes.mark(session, changes.RUNNING_TIME, stops)
-    return revised
 
 
 class Summaries(Worker):
