@@ -1,5 +1,6 @@
 # No name here may be that of a sub-package: importing the sub-package would replace the function.
 from . import maintenance
+from .client import connect
 from .core.errors import WearlineError
 from .core.examples import example
 from .fault_search.analyses import locate
@@ -18,6 +19,7 @@ __all__ = [
     "backtest",
     "bearing",
     "bushings",
+    "connect",
     "current",
     "example",
     "forecast",

@@ -16,6 +16,7 @@ PUBLIC = """
     backtest
     bearing
     bushings
+    connect
     current
     example
     forecast
@@ -53,7 +54,9 @@ def test_importing_loads_nothing_else():
     assert not [name for name in loaded if name.startswith(("wearline.", "wearline_", "numpy", "pydantic", "pandas"))]
 
 
-@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.__name__)
+@pytest.mark.parametrize(
+    "function", [own for own in FUNCTIONS if own is not wearline.connect], ids=lambda function: function.__name__
+)
 def test_each_function_has_an_example_that_runs(function):
     example = doctest.DocTestParser().get_doctest(inspect.getdoc(function), {}, function.__name__, None, None)
     with warnings.catch_warnings(action="ignore"):

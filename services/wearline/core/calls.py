@@ -34,7 +34,7 @@ _WORD_VALUES = r"day-first|month-first|first|second|ages|dates|point|comma|above
 _FLAG = re.compile(
     rf"(?<![\w'-])--(?P<name>[a-z][a-z0-9-]*)(?: (?P<word>{_WORD_VALUES})\b| (?P<number>\d+(?:\.\d+)?))?"
 )
-_COLUMN_PAIR = re.compile(r"--column ('?)([^\s=']+)=(\w+)\1")
+_PAIR = re.compile(r"--(?P<name>column|machine) (?:'(?P<quoted>[^']+=[^']+)'|(?P<bare>[^\s=]+=[^\s,]*[^\s,.]))")
 _LINE_OF_A_FRAME = re.compile(r"(the (?:\w+ )?table), line (?=\d)")
 
 
@@ -114,7 +114,11 @@ def in_python_words(message: str) -> str:
             return f'{name}="{flag["word"]}"'
         return f"{name}={flag['number']}" if flag["number"] else f"`{name}`"
 
-    message = _COLUMN_PAIR.sub(r'column={"\2": "\3"}', message)
+    def as_dictionary(pair: re.Match[str]) -> str:
+        written, _, meant = (pair["quoted"] or pair["bare"]).rpartition("=")
+        return f'{pair["name"]}={{"{written}": "{meant}"}}'
+
+    message = _PAIR.sub(as_dictionary, message)
     message = _LINE_OF_A_FRAME.sub(r"\1, row ", _FLAG.sub(as_keyword, message))
     return "The" + message[3:] if message.startswith("the ") else message
 
@@ -159,7 +163,8 @@ def _checked_call(
     annotations = _annotations(signature)
     name = function.__name__
     for option in options.keys() - annotations.keys():
-        raise InputError(f"{name}() has no option {option!r}. {suggestion(option, annotations)}")
+        advice = suggestion(option, [known for known in annotations if known != "self"])
+        raise InputError(f"{name}() has no option {option!r}. {advice}")
     try:
         call = signature.bind(*arguments, **options)
     except TypeError as error:

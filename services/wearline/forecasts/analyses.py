@@ -218,5 +218,5 @@ def _law_charts(
     start = nominal + np.sign(limit - nominal) * run_in
     ages = np.linspace(0, age + life, 60) if finite(life) is not None else np.array([])
     curve = list(zip(ages.tolist(), (start + (value - start) * (ages / age) ** alpha).tolist(), strict=True))
-    chart = wear_chart(Parameter(limit=limit), ([0, age], [nominal, value]), curve, x_title="Age")
+    chart = wear_chart(Parameter(nominal=nominal, limit=limit), ([0, age], [nominal, value]), curve, x_title="Age")
     return [("The wear law through the reading", chart)]

@@ -5,13 +5,22 @@ from typing import Annotated
 from fastapi import APIRouter, Path
 
 from wearline.assets import Found, confirm_repair, get_asset
+from wearline.core.fields import Line
 from wearline.core.tomlfile import Strict
 from wearline.forecasts.backtests import backtest_fleet, part_kinds
 from wearline.forecasts.inputs import Gammas
 from wearline.forecasts.report import describe_backtest
-from wearline.forecasts.schemas import AssetLife, EarlierForecast, ParameterForecast, PartKind, PartKindBacktest
-from wearline.forecasts.stored import forecasts_of, past_forecasts
+from wearline.forecasts.schemas import (
+    AssetLife,
+    EarlierForecast,
+    FleetForecast,
+    ParameterForecast,
+    PartKind,
+    PartKindBacktest,
+)
+from wearline.forecasts.stored import forecast_in, forecasts_of, forecasts_query, past_forecasts
 from wearline.forecasts.stored_report import describe_asset_life, describe_earlier_forecast, describe_forecast
+from wearline.forecasts.tables import ForecastRow
 from wearline.web.paging import Page, Paging
 from wearline.web.roles import Stores, Technician, Viewer
 
@@ -25,6 +34,19 @@ class Confirmation(Strict):
 class AssetForecasts(Page[ParameterForecast]):
     asset: AssetLife | None
     """The machine as a whole. It is null while no parameter is heading for its limit."""
+
+
+@router.get("/forecasts")
+def list_fleet_forecasts(
+    backend: Stores, paging: Paging, _: Viewer, gammas: Gammas, asset: Line = "", site: Line = ""
+) -> Page[FleetForecast]:
+    """The forecast of each parameter of each machine in service, by tag. Null means "never"."""
+
+    def present(row: ForecastRow) -> FleetForecast:
+        return FleetForecast(asset=row.asset_id, **dict(describe_forecast(forecast_in(row), gammas)))
+
+    with backend.state.read() as session:
+        return paging.of_query(session, forecasts_query(asset, site), present)
 
 
 @router.get("/assets/{asset_id}/forecasts")

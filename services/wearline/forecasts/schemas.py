@@ -78,6 +78,10 @@ class ParameterForecast(Wear):
     gamma_date: DatesByGamma
 
 
+class FleetForecast(ParameterForecast):
+    asset: str
+
+
 class AssetLife(Life):
     """The time until the first of a machine's parameters reaches its limit."""
 

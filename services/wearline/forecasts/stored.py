@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from sqlalchemy import Select, Text, cast, select
 from sqlalchemy.orm import Session
 
-from wearline.assets import Asset
+from wearline.assets import Asset, AssetRow
 from wearline.core.database import ASSET, upsert
 from wearline.core.times import days_after
 from wearline.forecasts.tables import ForecastRow, PastForecast
@@ -110,6 +110,17 @@ def past_forecasts(asset_id: str, parameter: str) -> Select[PastForecast]:
 def forecasts_of(session: Session, asset_id: str) -> dict[str, Forecast]:
     rows = session.execute(_FORECASTS, {"asset": asset_id})
     return {name: _CODEC.validate_json(content) for name, content in rows}
+
+
+def forecast_in(row: ForecastRow) -> Forecast:
+    return _CODEC.validate_python(row.content)
+
+
+def forecasts_query(asset: str, site: str) -> Select[ForecastRow]:
+    """Of the machines in service, and of a retired one that is asked for by its tag."""
+    query = select(ForecastRow).join(AssetRow).where(AssetRow.id == asset if asset else ~AssetRow.retired)
+    query = query.where(AssetRow.site == site) if site else query
+    return query.order_by(ForecastRow.asset_id, ForecastRow.parameter)
 
 
 def life_ending(asset: Asset, forecasts: Iterable[Forecast]) -> list[Forecast]:

@@ -2,10 +2,12 @@
 
 from fastapi import APIRouter
 
+from wearline.assets import get_asset
 from wearline.core.errors import InputError
 from wearline.core.times import from_micros
 from wearline.readings.intake import agents_query, rejections_query, store_from_user
-from wearline.readings.schemas import Ack, AgentAnswer, RejectionAnswer, UnconfiguredSeries
+from wearline.readings.schemas import Ack, AgentAnswer, RejectionAnswer, SeriesAnswer, UnconfiguredSeries
+from wearline.readings.series import series_of
 from wearline.readings.tables import Rejection, SeriesRow
 from wearline.readings.unconfigured import rows_of, unconfigured
 from wearline.readings.validate import check_message
@@ -30,6 +32,21 @@ def post_readings(backend: Stores, user: Technician, body: RawBody) -> Ack:
         raise InputError(checked.rejected[0].reason)
     store_from_user(backend, user.name, checked)
     return Ack(**checked.ack())
+
+
+@router.get("/assets/{asset_id}/series")
+def list_series(backend: Stores, paging: Paging, _: Viewer, asset_id: str) -> Page[SeriesAnswer]:
+    """The parameters that a machine has readings of, set up or not."""
+    with backend.state.read() as session:
+        rows = series_of(session, asset_id)
+        if not rows:
+            get_asset(session, backend.kinds, asset_id)
+    return paging.of(
+        [
+            SeriesAnswer(parameter=name, first_time=from_micros(row.first_time), last_time=from_micros(row.last_time))
+            for name, row in sorted(rows.items())
+        ]
+    )
 
 
 @router.get("/rejections")

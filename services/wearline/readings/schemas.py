@@ -34,6 +34,13 @@ class UnconfiguredSeries(Answer):
     last_time: datetime
 
 
+class SeriesAnswer(Answer):
+    parameter: str
+    """With its point, as in `DE H/vibration_mm_s`."""
+    first_time: datetime
+    last_time: datetime
+
+
 class AgentAnswer(Answer):
     name: str
     state: str

@@ -1,6 +1,7 @@
 """Several charts as one Plotly figure, for a notebook. Each keeps its own axes, legend and heading."""
 
 import json
+import math
 import re
 import textwrap
 from collections.abc import Sequence
@@ -14,10 +15,11 @@ from wearline.core.charts.document import figure_json
 from wearline.core.charts.style import Figure
 
 # In pixels.
-_HEADING = 26
-_LEGEND = 30
+_HEADING = 30
+_LEGEND = 24  # each row of it
 _BELOW = 62  # the ticks and the title of the x axis
 _HEADING_LETTERS = 110
+_LEGEND_LETTERS = 90  # in one row of a notebook's width
 _AXIS = re.compile(r"([xy])(?:axis)?(\d*)( domain)?")
 _SHARED = ("font", "barmode", "colorway")  # Plotly has one of each for the whole figure.
 
@@ -51,7 +53,7 @@ def with_words(charts: Sequence[tuple[str, Figure]], words: str) -> list[tuple[s
 
 def stack_charts(charts: Sequence[tuple[str, Figure]], note: str = "") -> go.Figure:
     figures = [json.loads(figure_json(chart)) for _, chart in charts]
-    above = [_HEADING + _LEGEND * _has_legend(figure) for figure in figures]
+    above = [_HEADING + _LEGEND * _legend_rows(figure) for figure in figures]
     areas = [figure["layout"].get("height", 320) - _BELOW for figure in figures]
     height = sum(above) + sum(areas) + _BELOW * (len(figures) - 1)
     margin = {"l": 60, "r": 20, "t": 44 if note else 12, "b": _BELOW}
@@ -75,13 +77,16 @@ def stack_charts(charts: Sequence[tuple[str, Figure]], note: str = "") -> go.Fig
     return go.Figure(traces, layout)
 
 
-def _has_legend(figure: Figure) -> bool:
-    listed = [trace for trace in figure["data"] if trace.get("showlegend", True)]
-    return bool(figure["layout"].get("showlegend", len(listed) > 1))
+def _legend_rows(figure: Figure) -> int:
+    """Zero for a chart with no legend."""
+    names = [trace.get("name", "") for trace in figure["data"] if trace.get("showlegend", True)]
+    if not figure["layout"].get("showlegend", len(names) > 1):
+        return 0
+    return math.ceil(sum(len(name) + 6 for name in names) / _LEGEND_LETTERS)
 
 
 def _traces(figure: Figure, place: _Place) -> list[dict[str, Any]]:
-    has_legend = _has_legend(figure)
+    has_legend = _legend_rows(figure) > 0
     return [
         trace
         | {name: place.axis(trace.get(name, name[0])) for name in ("xaxis", "yaxis")}
@@ -97,6 +102,7 @@ def _add_layout(layout: dict[str, Any], own: dict[str, Any], place: _Place) -> N
         axis = own[name] | {
             key: place.axis(links[key]) for key in ("anchor", "overlaying", "scaleanchor") if key in links
         }
+        axis["title"] = {"standoff": 8} | axis.get("title", {})
         layout[place.axis(name)] = axis | ({"domain": place.domain} if name[0] == "y" else {})
     legend_place = {"orientation": "h", "x": 0, "y": place.domain[1], "yanchor": "bottom"}
     layout[place.legend] = own.get("legend", {}) | legend_place

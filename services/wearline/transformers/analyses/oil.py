@@ -45,7 +45,7 @@ class BushingChecks(ListResult[UnitBushing]):
         return most_urgent_first(self)
 
     def _line(self, item: UnitBushing) -> str:
-        return f"{item.unit or 'Verdict'}: {item.title}"
+        return f"{', '.join(filter(None, (item.unit, item.bushing))) or 'Verdict'}: {item.title}"
 
 
 @analysis
