@@ -98,7 +98,9 @@ def test_a_list_exports_whole_with_readable_headers_local_times_and_no_formulas(
     sheet = load_workbook(io.BytesIO(olena.get("/api/v1/assets?format=xlsx&limit=1").content)).active
     headers, *rows = sheet.rows
     machines = {
-        row["ID"].value: row for cells in rows for row in [dict(zip([h.value for h in headers], cells, strict=True))]
+        row["Machine"].value: row
+        for cells in rows
+        for row in [dict(zip([h.value for h in headers], cells, strict=True))]
     }
     assert machines.keys() == {"ТП-1/М2", "M-quiet"}
     assert (machines["M-quiet"]["Name"].value, machines["M-quiet"]["Name"].data_type) == ("=HYPERLINK(1)", "s")

@@ -1,15 +1,18 @@
 """Reads the audit log as sentences."""
 
 import json
+import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 
 from sqlalchemy import Select, or_, select
 from sqlalchemy.orm import Session
 
-from wearline.access.schemas import AuditAnswer, AuditFilter
+from wearline.access.schemas import AuditAnswer, AuditFilter, Edit
 from wearline.access.tables import AuditEntry
 from wearline.core.caller import current_caller
+from wearline.core.glossary import label
 from wearline.core.texts import _
 
 # An entry's action is the name of its route's function, which begins with a verb.
@@ -31,6 +34,9 @@ _PAST = {
     "undo": "undid",
     "withdraw": "withdrew",
 }
+# Fields that only link records, or that the entry's own sentence tells already.
+_UNSAID = re.compile(r"\w+_id|by_hand|acknowledged_by|unsafe")
+_FIELD_NAMES = {"assignee_name": _("Assignee"), "owner_name": _("Owner"), "chosen_priority": _("Priority")}
 
 
 def audit_query(wanted: AuditFilter) -> Select[AuditEntry]:
@@ -56,6 +62,36 @@ def audited_users(session: Session) -> list[str]:
 def describe_entry(entry: AuditEntry) -> AuditAnswer:
     fields = {name: getattr(entry, name) for name in ("time", "user", "action", "path", "detail", "edits")}
     return AuditAnswer(**fields, sentence=_sentence(entry))
+
+
+def edit_sentences(edits: Sequence[Edit]) -> list[str]:
+    """Each changed value, before and after. The record is named if a request changed several."""
+    shown = [edit for edit in edits if not _UNSAID.fullmatch(edit.field)]
+    several = len({edit.record for edit in shown}) > 1
+    return [(f"{label(edit.record)}: " if several else "") + _edit_sentence(edit) for edit in shown]
+
+
+def _edit_sentence(edit: Edit) -> str:
+    field = _FIELD_NAMES.get(edit.field) or label(edit.field.replace(".", " › "))
+    before = _in_words(edit.before)
+    after = _in_words(edit.after)
+    if edit.before == edit.after:  # It is a secret.
+        return _("{field} was changed.", field=field)
+    if not before:
+        return _("{field} was set to “{after}”.", field=field, after=after)
+    if not after:
+        return _("{field} was “{before}”, and is now empty.", field=field, before=before)
+    return _("{field} changed from “{before}” to “{after}”.", field=field, before=before, after=after)
+
+
+def _in_words(value: object) -> str:
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, list):
+        return ", ".join(map(_in_words, value))
+    if isinstance(value, dict):
+        return " ".join(f"{label(name)}: {_in_words(item)}" for name, item in value.items())
+    return "" if value is None else str(value)
 
 
 def action_text(action: str) -> str:

@@ -53,6 +53,7 @@ def create_app(backend: Backend, is_ready: Callable[[], bool] = lambda: True) ->
     app.state.menu = sorted(entry for menu in offered("pages", "MENU") for entry in menu)
     panels = [panel for panels in offered("panels", "PANELS") for panel in panels.items()]
     app.state.panels = sorted(panels, key=itemgetter(0))
+    app.state.sheets = {item: sheet for sheets in offered("sheets", "SHEETS") for item, sheet in sheets.items()}
     app.include_router(health.router)
     app.include_router(reference.router, include_in_schema=False)
     app.include_router(manual.router, include_in_schema=False)

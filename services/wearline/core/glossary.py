@@ -49,6 +49,10 @@ _TERMS = {
     "stored": _("stored"),
     "undoing": _("undoing"),
     "undone": _("undone"),
+    # What a repair finds
+    "worn_out": _("worn out"),
+    "failed": _("failed"),
+    "still_good": _("still good"),
     # Things
     "agent": _("agent"),
     "asset": _("asset"),

@@ -1,5 +1,5 @@
 from .details import order_for_fault, order_for_finding
-from .order_states import FOUND, OPEN_STATES, ORDER_STATES, assets_in_work, unsafe_work
+from .order_states import OPEN_STATES, ORDER_STATES, assets_in_work, unsafe_work
 from .orders import order_events_after, order_with_asset, orders_query
 from .rules import days_at_sites
 from .schemas import OrderAnswer
@@ -7,7 +7,6 @@ from .tables import OrderEvent, WorkOrder
 from .tags import follow_machines, follow_tag
 
 __all__ = [
-    "FOUND",
     "OPEN_STATES",
     "ORDER_STATES",
     "OrderAnswer",

@@ -17,7 +17,6 @@ ORDER_STATES = {
     "done": _("Done"),
     "cancelled": _("Cancelled"),
 }
-FOUND = {"worn_out": _("Worn out"), "failed": _("Failed"), "still_good": _("Still good")}
 OPEN_STATES = ("proposed", "approved", "in_progress")
 
 

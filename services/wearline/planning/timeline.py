@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from sqlalchemy import func, select
+from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import AssetRow
@@ -66,10 +66,14 @@ class ListedWork:
     sites: list[str]  # that have open orders
 
 
+def narrowed(orders: Select[WorkOrder, AssetRow], show: str) -> Select[WorkOrder, AssetRow]:
+    return orders.where(_SHOWN[show]) if show in _SHOWN else orders
+
+
 def listed_work(session: Session, site: str, show: str, offset: int, limit: int) -> ListedWork:
     """The open orders of one site or of all, by date."""
     here = orders_query("open", site=site)
-    shown = here.where(_SHOWN[show]) if show in _SHOWN else here
+    shown = narrowed(here, show)
     counts = here.with_only_columns(
         *(func.count().filter(test) for test in _SHOWN.values()), maintain_column_froms=True
     )

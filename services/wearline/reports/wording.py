@@ -4,8 +4,9 @@ from datetime import datetime
 
 from wearline.core import words
 from wearline.core.backend import Backend
+from wearline.core.glossary import term
 from wearline.core.texts import _
-from wearline.planning import FOUND, ORDER_STATES, WorkOrder
+from wearline.planning import ORDER_STATES, WorkOrder
 
 
 def footer(backend: Backend, now: datetime) -> str:
@@ -29,7 +30,7 @@ def standing_of(order: WorkOrder) -> str:
 
 def outcome_of(order: WorkOrder) -> str:
     """Of an order that is done."""
-    facts = [_("Found: {found}.", found=FOUND[order.found].lower()) if order.found else "", order.note]
+    facts = [_("Found: {found}.", found=term(order.found)) if order.found else "", order.note]
     if order.actual_hours is not None:
         facts.append(_("It took {actual_hours:g} h.", actual_hours=order.actual_hours))
     return " ".join(filter(None, facts))

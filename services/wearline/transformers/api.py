@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 
 from wearline.core.errors import InputError, NotFound
 from wearline.core.texts import _
@@ -22,8 +22,9 @@ from wearline.transformers.stored import Stored
 from wearline.transformers.thermal_live import allowed_load, fit_stored
 from wearline.transformers.thermal_report import fitted_facts
 from wearline.web.inputs import Number
-from wearline.web.paging import Page, Paging
+from wearline.web.paging import Format, Page, Paging
 from wearline.web.roles import Engineer, Stores, Technician, Viewer
+from wearline.web.sheets import send_workbook
 from wearline_models.transformer.gas_history import LONGEST_DAYS
 
 router = APIRouter(tags=["Transformers"])
@@ -118,9 +119,14 @@ def set_service_facts(backend: Stores, _: Engineer, asset_id: str, facts: Servic
 
 
 @router.get("/transformers/health")
-def read_fleet_health(backend: Stores, _: Viewer, site: str = "") -> FleetHealth:
+def read_fleet_health(
+    request: Request, backend: Stores, _: Viewer, site: str = "", format: Format = "json"
+) -> FleetHealth:
     """Every transformer in service, the worst first, and the ten-year replacement outlook."""
-    return fleet_health(backend, site)
+    fleet = fleet_health(backend, site)
+    if format == "xlsx":
+        send_workbook(request, "transformer-health", fleet.units)
+    return fleet
 
 
 @router.get("/assets/{asset_id}/health")

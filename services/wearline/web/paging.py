@@ -12,10 +12,11 @@ from sqlalchemy.orm import Session
 from wearline.core.answers import Answer
 from wearline.core.errors import InputError
 from wearline.core.texts import plural
-from wearline.web.downloads import ListAsWorkbook
+from wearline.web.sheets import send_workbook
 
 Item = TypeVar("Item")
 _MOST_IN_A_WORKBOOK = 50_000
+Format = Annotated[Literal["json", "xlsx"], Query(description="`xlsx` gives the whole list for Excel.")]
 
 
 class Page(Answer, Generic[Item]):
@@ -27,16 +28,20 @@ class Page(Answer, Generic[Item]):
     next: str | None = Field(description="The address of the next page, or null on the last one.")
 
 
+def check_fits_a_workbook(total: int) -> None:
+    if total > _MOST_IN_A_WORKBOOK:
+        raise InputError(plural("This list has more than {n:,} rows. Filter it, then export it.", _MOST_IN_A_WORKBOOK))
+
+
 class _Paging:
     def __init__(
         self,
         request: Request,
         limit: Annotated[int, Query(ge=1, le=10_000)] = 200,
         offset: Annotated[int, Query(ge=0, le=10**9)] = 0,
-        format: Annotated[
-            Literal["json", "xlsx"], Query(description="`xlsx` gives the whole list for Excel.")
-        ] = "json",
+        format: Format = "json",
     ) -> None:
+        self._request = request
         self._url = request.url
         self._as_workbook = format == "xlsx"
         self.limit = _MOST_IN_A_WORKBOOK if self._as_workbook else limit
@@ -55,11 +60,8 @@ class _Paging:
     def page(self, items: Sequence[Item], total: int) -> Page[Item]:
         """`items` are those at `places` of a list of `total`."""
         if self._as_workbook:
-            if total > _MOST_IN_A_WORKBOOK:
-                raise InputError(
-                    plural("This list has more than {n:,} rows. Filter it, then export it.", _MOST_IN_A_WORKBOOK)
-                )
-            raise ListAsWorkbook(re.sub(r"[^\w-]", "", self._url.path.rpartition("/")[2]) or "list", items)
+            check_fits_a_workbook(total)
+            send_workbook(self._request, re.sub(r"[^\w-]", "", self._url.path.rpartition("/")[2]) or "list", items)
         following = self._url.include_query_params(offset=self.offset + self.limit)
         more = self.offset + self.limit < total
         return Page(items=list(items), total=total, next=f"{following.path}?{following.query}" if more else None)

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from wearline.access import people, tokens
 from wearline.access.agent_keys import all_keys
-from wearline.access.audit_log import audit_query, audited_users, describe_entry
+from wearline.access.audit_log import audit_query, audited_users, describe_entry, edit_sentences
 from wearline.access.inputs import WantedEntries
 from wearline.mail import mail_server
 from wearline.web.inputs import Number
@@ -41,7 +41,14 @@ def person_page(request: Request, backend: Stores, _: Admin, person_id: Number) 
 def audit_page(request: Request, backend: Stores, paging: Paging, _: Admin, wanted: WantedEntries) -> Response:
     with backend.state.read() as session:
         page = paging.of_query(session, audit_query(wanted), describe_entry)
-        return render(request, "access/audit.html", page=page, wanted=wanted, users=audited_users(session))
+        return render(
+            request,
+            "access/audit.html",
+            page=page,
+            wanted=wanted,
+            edit_sentences=edit_sentences,
+            users=audited_users(session),
+        )
 
 
 @router.get("/account")

@@ -1,5 +1,6 @@
 """The list of alerts, one alert with its history, and the rules."""
 
+from functools import partial
 from typing import get_args
 
 from fastapi import APIRouter, Request, Response
@@ -8,6 +9,7 @@ from wearline.access import colleagues
 from wearline.alerts.destinations import subscriptions_query
 from wearline.alerts.ordering import can_become_work, order_of
 from wearline.alerts.owners import site_of
+from wearline.alerts.rule_words import SETTINGS
 from wearline.alerts.rules import FIELDS, rules_query
 from wearline.alerts.stored import (
     TYPES,
@@ -25,6 +27,7 @@ from wearline.web.inputs import Number
 from wearline.web.paging import Paging
 from wearline.web.render import render
 from wearline.web.roles import ALL_SITES, Stores, Viewer
+from wearline.web.sheets import series_label
 
 router = APIRouter()
 
@@ -67,6 +70,8 @@ def rules_page(request: Request, backend: Stores, _: Viewer) -> Response:
             kinds=backend.kinds.all,
             types=TYPES,
             fields=FIELDS,
+            SETTINGS=SETTINGS,
+            series_label=partial(series_label, backend.kinds),
         )
 
 

@@ -20,6 +20,7 @@ from wearline.planning.plan_file import Hours, Money
 from wearline.planning.rules import Date, currency_of
 from wearline.planning.schemas import FeedAnswer, MoveAnswer, NewFeedAnswer, OrderAnswer
 from wearline.planning.tables import CalendarFeed
+from wearline.planning.timeline import narrowed
 from wearline.tabular.writing import XLSX_TYPE
 from wearline.web.downloads import download
 from wearline.web.inputs import Moment, Number
@@ -61,12 +62,12 @@ class NewFeed(Strict):
 
 @router.get("/work-orders")
 def list_orders(
-    backend: Stores, paging: Paging, _: Viewer, state: str = "", asset: str = "", site: str = ""
+    backend: Stores, paging: Paging, _: Viewer, state: str = "", asset: str = "", site: str = "", show: str = ""
 ) -> Page[OrderAnswer]:
-    """By date. `state` may also be `open` or `closed`."""
+    """By date. `state` may also be `open` or `closed`. `show` is a filter of the plan's page, such as `late`."""
     with backend.state.read() as session:
         describe = partial(orders.describe_order, currency=currency_of(session))
-        return paging.of_query(session, orders.orders_query(state, asset, site), describe)
+        return paging.of_query(session, narrowed(orders.orders_query(state, asset, site), show), describe)
 
 
 @router.get("/work-orders.{format}", response_class=Response)

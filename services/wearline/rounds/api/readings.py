@@ -19,9 +19,11 @@ from wearline.readings import series_of
 from wearline.rounds import corrections, table
 from wearline.rounds.entering import Typed, enter
 from wearline.rounds.schemas import CorrectionAnswer, Entered, ReadingAnswer, TableRow, Withdrawal
+from wearline.rounds.sheets import SheetReading
 from wearline.web.inputs import Moment, Number
-from wearline.web.paging import Page, Paging
+from wearline.web.paging import Format, Page, Paging, check_fits_a_workbook
 from wearline.web.roles import Engineer, Stores, Technician, Viewer
+from wearline.web.sheets import send_workbook
 
 router = APIRouter(tags=["Readings"])
 
@@ -144,13 +146,19 @@ def read_table_of_readings(
     asset_id: str,
     stretch: Stretch,
     limit: Annotated[int, Query(ge=1, le=10_000)] = 200,
+    format: Format = "json",
 ) -> Page[TableRow]:
     """Newest first, each with its level, who typed it, its earlier values, and why it is set aside."""
     with backend.state.read() as session:
         asset = get_asset(session, backend.kinds, asset_id)
+    total = backend.readings.count(asset_id, stretch.name, *stretch.span)
+    if format == "xlsx":
+        check_fits_a_workbook(total)
+        everything = table.newest_rows(backend, asset, stretch.name, stretch.span, total + 1)
+        send_workbook(request, "readings", [SheetReading(asset, stretch.name, row) for row in everything])
     rows = table.newest_rows(backend, asset, stretch.name, stretch.span, limit + 1)
     following = _address(request, to=rows.pop().time.isoformat()) if len(rows) > limit else None
-    return Page(items=rows, total=backend.readings.count(asset_id, stretch.name, *stretch.span), next=following)
+    return Page(items=rows, total=total, next=following)
 
 
 @router.delete("/assets/{asset_id}/readings")
