@@ -87,6 +87,7 @@ nav:
       - concepts/screening.md
       - concepts/condition.md
       - concepts/alerts.md
+      - concepts/large-sites.md
       - concepts/glossary.md
   - Reference:
       - Commands and programs:

@@ -47,12 +47,13 @@ def decide_and_store(session: Session, evidence: Evidence, now: datetime) -> Non
     needs = _NEEDS.dump_python(list(condition.needs), mode="json", exclude={"__all__": {"topics"}})
     if needs != (outlook.needs or []):
         changes.mark_asset(session, ["planning"], asset.id)
+    state_before = outlook.state
     outlook.needs = needs
     outlook.as_of = condition.as_of
     outlook.review_at = condition.review_at
     _set_reasons(outlook, condition.reasons)
     _set_life(outlook, condition.life)
-    changes.mark_asset(session, changes.CONDITION, asset.id)
+    changes.mark_asset(session, changes.CONDITION, asset.id, routine=outlook.state == state_before)
 
 
 def note_alerts(session: Session, asset_id: str, alerts: Sequence[OpenAlert], now: datetime) -> None:

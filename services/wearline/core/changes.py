@@ -120,8 +120,8 @@ def _queue(session: Session, followers: Sequence[str], rows: Sequence[Sequence[o
     wake_on_commit(session, followers)
 
 
-def mark_asset(session: Session, followers: Iterable[str], asset: str) -> None:
-    mark(session, followers, {(asset, WHOLE_ASSET): BEGINNING})
+def mark_asset(session: Session, followers: Iterable[str], asset: str, *, routine: bool = False) -> None:
+    mark(session, followers, {(asset, WHOLE_ASSET): BEGINNING}, routine=routine)
 
 
 def pending(session: Session, service: str, limit: int = 200) -> list[Change]:

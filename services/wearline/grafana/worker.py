@@ -26,7 +26,11 @@ _NO_ASSET = ""  # stands for the alerts about agents
 
 
 class Publishing(Worker):
-    """Works in rounds, with rests: live readings change every asset all the time."""
+    """Works in rounds, with rests: live readings change every asset all the time.
+
+    On a large site a round takes longer than a rest. It is then put in order again after each such time, so that an
+    asset whose state has changed goes before routine changes, and those before the hourly sweep.
+    """
 
     role = "grafana"
     idle_s = 1.0
@@ -34,6 +38,7 @@ class Publishing(Worker):
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)
         self._round: dict[str, list[changes.Change]] = {}
+        self._ordered = EPOCH
         self._swept = EPOCH
         self._resume_at = EPOCH
         self._watched: set[tuple[Any, ...]] = set()
@@ -44,9 +49,9 @@ class Publishing(Worker):
         began = backend.clock()
         if began < self._resume_at <= began + _LONGEST_REST:  # A longer wait means that the clock was set back.
             return False
-        if not self._round:
+        if not self._round or _has_passed(REST, self._ordered, began):
             self._begin_round(began)
-        batch = sorted(self._round)[:_ASSETS_PER_STEP]
+        batch = list(self._round)[:_ASSETS_PER_STEP]
         if not batch:
             self._resume_at = began + REST
             return False
@@ -76,9 +81,13 @@ class Publishing(Worker):
             listed = influx.query('SHOW TAG VALUES FROM "assets" WITH KEY = "asset"')
             names = {_NO_ASSET} | {row[0] for row in watched} | {row[1] for found in listed for row in found["values"]}
             self._swept = now
-        names |= {row[0] for row in watched ^ self._watched}
-        self._round = {name or _NO_ASSET: [] for name in names} | due
+        unmarked = {row[0] for row in watched ^ self._watched}
+        # After a start, every asset differs from what was watched. That is the sweep, and no news.
+        first = [name or _NO_ASSET for name in unmarked if self._watched]
+        order = (*first, *due, *self._round, *(name or _NO_ASSET for name in names))
+        self._round = {name: due.get(name, []) for name in order}
         self._watched = watched
+        self._ordered = now
 
     def _publish(self, influx: Influx, names: list[str]) -> None:
         backend = self.backend
