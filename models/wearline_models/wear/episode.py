@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
 from wearline_models.screening.noise import median, noise_of
+from wearline_models.texts import _
 from wearline_models.wear.cleaning import believable
 from wearline_models.wear.part import LARGEST, Part
 from wearline_models.wear.repairs import repair_points
@@ -33,11 +34,11 @@ class Readings:
         age = np.asarray(ages, dtype=float)
         value = np.asarray(values, dtype=float)
         if age.shape != value.shape or age.ndim != 1 or not len(age):
-            raise ModelError("A forecast needs one age for each reading, and at least one reading.")
+            raise ModelError(_("A forecast needs one age for each reading, and at least one reading."))
         if not (np.abs(age).max() < LARGEST and np.abs(value).max() < LARGEST):
-            raise ModelError("Ages and values must be finite numbers, below 1e60.")
+            raise ModelError(_("Ages and values must be finite numbers, below 1e60."))
         if age.min() < 0:
-            raise ModelError("Ages count from installation or repair, so none can be below zero.")
+            raise ModelError(_("Ages count from installation or repair, so none can be below zero."))
         count = len(age)
         if not (age[1:] > age[:-1]).all():
             age, value = _one_for_each_age(age, value)

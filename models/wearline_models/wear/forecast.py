@@ -12,6 +12,7 @@ from scipy.special import expit, logit, ndtri
 
 from wearline_models.arrays import Floats
 from wearline_models.life import LEVELS, TabulatedLife
+from wearline_models.texts import _, plural
 from wearline_models.wear.alone import Outlook, outlooks_of
 from wearline_models.wear.correction import Correction, correction_for
 from wearline_models.wear.episode import Readings
@@ -112,7 +113,10 @@ def _without_a_fit(readings: Readings, summary: Summary | None) -> WearForecast 
     if last <= 0 and (summary is None or summary.latest <= 0):
         return _at_limit(readings, last)
     if summary is None:
-        reason = f"A forecast needs readings at {MIN_READINGS} different times, or a known α and nominal value."
+        reason = _(
+            "A forecast needs readings at {min_readings} different times, or a known α and nominal value.",
+            min_readings=MIN_READINGS,
+        )
         return _answer(readings, Status.TOO_FEW_READINGS, reason, _NEVER, last)
     return None
 
@@ -122,7 +126,9 @@ def _since_repair(readings: Readings, repairs: list[float], fleet: Fleet) -> Wea
     forecast = forecast_episode(
         current, replace(fleet, paths=(*fleet.paths, *trace_all([Episode(life) for life in earlier])))
     )
-    return replace(forecast, repairs=tuple(repairs), reason=f"{forecast.reason} It counts from a detected repair.")
+    return replace(
+        forecast, repairs=tuple(repairs), reason=_("{reason} It counts from a detected repair.", reason=forecast.reason)
+    )
 
 
 def _forecast_batch(cases: Sequence[_Case]) -> Iterator[WearForecast]:
@@ -228,7 +234,7 @@ def _from_the_last_reading(times: Floats, readings: Readings) -> TabulatedLife:
 
 
 def _at_limit(readings: Readings, margin: float) -> WearForecast:
-    return _answer(readings, Status.AT_LIMIT, "The readings have reached the limit.", _SPENT, margin, p_wearing=1.0)
+    return _answer(readings, Status.AT_LIMIT, _("The readings have reached the limit."), _SPENT, margin, p_wearing=1.0)
 
 
 def _answer(
@@ -236,7 +242,7 @@ def _answer(
 ) -> WearForecast:
     part = readings.part
     if readings.ages[-1] < readings.now:
-        reason += " The latest reading is set aside until another confirms it."
+        reason += " " + _("The latest reading is set aside until another confirms it.")
     return WearForecast(
         status,
         reason,
@@ -252,18 +258,24 @@ def _answer(
 
 
 def _why_stable(informed: bool, has_end: bool) -> str:
-    reason = "The readings show no steady move towards the limit."
+    reason = _("The readings show no steady move towards the limit.")
     if informed:
-        return f"{reason} Its life is that of like parts of its age."
-    return f"{reason} They do not rule out wear, so only its age so far speaks for its life." if has_end else reason
+        return _("{reason} Its life is that of like parts of its age.", reason=reason)
+    if has_end:
+        return _("{reason} They do not rule out wear, so only its age so far speaks for its life.", reason=reason)
+    return reason
 
 
 def _why_wearing(readings: Readings, summary: Summary, law: PowerLaw, left_law: str | None) -> str:
     count = readings.count
-    reason = f"{count:,} readings show a move towards the limit" if count > 1 else "One reading shows wear"
-    reason += ", after a quiet start." if law.onset else "."
+    seen = plural("{n:,} readings show a move towards the limit", count) if count > 1 else _("One reading shows wear")
+    reason = _("{seen}, after a quiet start.", seen=seen) if law.onset else f"{seen}."
     if summary.run_in_bins and not law.onset:
-        reason += " The quick change at the start is left out of the law."
+        reason += " " + _("The quick change at the start is left out of the law.")
     if left_law:
-        reason += f" The path has left its earlier law: it now wears {left_law}."
+        reason += " " + (
+            _("The path has left its earlier law: it now wears faster.")
+            if left_law == "faster"
+            else _("The path has left its earlier law: it now wears slower.")
+        )
     return reason

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from wearline_models.arrays import Floats
 from wearline_models.errors import ModelError
+from wearline_models.texts import _
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,10 @@ def life_from_one_reading(
     2964.4
     """
     if age <= 0 or alpha <= 0:
-        raise ModelError("The age and the exponent α must both be above zero.")
+        raise ModelError(_("The age and the exponent α must both be above zero."))
     allowed = abs(limit - nominal) - run_in
     if allowed <= 0:
-        raise ModelError("The limit must lie further from the nominal value than the run-in allowance.")
+        raise ModelError(_("The limit must lie further from the nominal value than the run-in allowance."))
     worn = math.copysign(1, limit - nominal) * (value - nominal) - run_in
     if worn <= 0:
         return math.inf
@@ -48,5 +49,5 @@ def life_from_one_reading(
 def exponent_from_two_readings(age_1: float, wear_1: float, age_2: float, wear_2: float) -> float:
     """α from the wear, counted from the nominal value, at two ages."""
     if min(age_1, wear_1, age_2, wear_2) <= 0 or age_1 == age_2:
-        raise ModelError("The exponent needs wear above zero at two different ages above zero.")
+        raise ModelError(_("The exponent needs wear above zero at two different ages above zero."))
     return math.log(wear_2 / wear_1) / math.log(age_2 / age_1)

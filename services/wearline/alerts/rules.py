@@ -17,6 +17,7 @@ from wearline.core.kinds import Kinds
 from wearline.core.names import Name, SeriesName, Tag, split_series
 from wearline.core.reading_store import BEGINNING
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
 
 _Hold = Annotated[float, Field(ge=0, le=7 * 86400)]
@@ -65,13 +66,20 @@ class Rule(Strict):
     def _fits_its_type(self) -> Self:
         given = self.model_dump(include=set(Rule.model_fields), exclude_none=True)
         if foreign := given.keys() - {"type", "enabled", "severity", *FIELDS[self.type]}:
-            raise ValueError(f"a {self.type} rule has no {min(foreign)}; it takes {', '.join(FIELDS[self.type])}")
+            raise ValueError(
+                _(
+                    "a {type} rule has no {foreign}; it takes {fields}",
+                    type=self.type,
+                    foreign=min(foreign),
+                    fields=", ".join(FIELDS[self.type]),
+                )
+            )
         if self.kind and self.asset:
-            raise ValueError("name a kind or an asset, not both")
+            raise ValueError(_("name a kind or an asset, not both"))
         if not self.parameter and (valued := given.keys() & {*_LEVELS, "direction", "per_day"}):
-            raise ValueError(f"name the parameter that {min(valued)} is for")
+            raise ValueError(_("name the parameter that {valued} is for", valued=min(valued)))
         if given.keys() <= set(SCOPE):
-            raise ValueError("the rule changes nothing; give it at least one setting")
+            raise ValueError(_("the rule changes nothing; give it at least one setting"))
         return self
 
     @property
@@ -156,7 +164,7 @@ def remove_rule(session: Session, rule_id: int) -> None:
     lock_alerts(session)
     row = session.get(AlertRule, rule_id)
     if row is None:
-        raise NotFound(f"There is no alert rule number {rule_id}.")
+        raise NotFound(_("There is no alert rule number {rule_id}.", rule_id=rule_id))
     session.delete(row)
     _judge_again(session, row.spec)
 
@@ -170,14 +178,23 @@ def _check_parameter(session: Session, kinds: Kinds, rule: Rule, name: str) -> N
             owners += [asset.parameters for asset in all_assets(session, kinds, rule.kind)]
     parameter = next((parameters[name] for parameters in owners if name in parameters), None)
     if parameter is None:
-        whose = rule.asset or rule.kind or "any asset"
-        raise InputError(f"parameter: {name!r} is not set up for {whose}. Check its name.")
+        whose = rule.asset or rule.kind or _("any asset")
+        raise InputError(_("parameter: {name!r} is not set up for {whose}. Check its name.", name=name, whose=whose))
     levels = rule.levels(parameter)
     ordered = [level for level in (rule.clear_at, levels.warning, levels.limit) if level is not None]
     if ordered != sorted(set(ordered), reverse=levels.falls):
         raise InputError(
-            f"clear_at, warning and limit must differ and {'fall' if levels.falls else 'rise'} in that order; with "
-            f"the parameter's own they would be {', '.join(f'{level:g}' for level in ordered)}. Give both levels."
+            _(
+                "clear_at, warning and limit must differ and fall in that order; with the parameter's own they "
+                "would be {ordered}. Give both levels.",
+                ordered=", ".join(f"{level:g}" for level in ordered),
+            )
+            if levels.falls
+            else _(
+                "clear_at, warning and limit must differ and rise in that order; with the parameter's own they "
+                "would be {ordered}. Give both levels.",
+                ordered=", ".join(f"{level:g}" for level in ordered),
+            )
         )
 
 

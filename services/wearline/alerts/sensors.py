@@ -8,9 +8,10 @@ from sqlalchemy.orm import Session
 from wearline.alerts.rules import Rules
 from wearline.alerts.signs import SWITCHED_OFF, Cleared, Machine, Sign, Verdicts, key_of
 from wearline.alerts.tables import SignRow
+from wearline.core.texts import _
 from wearline.screening import SeriesStatus, sensor_faults
 
-_MENDED = Cleared("Its readings can be believed again.")
+_MENDED = Cleared(_("Its readings can be believed again."))
 
 
 def judge_sensors(machine: Machine, rules: Rules, signs: Mapping[str, SignRow]) -> Verdicts:
@@ -25,7 +26,7 @@ def judge_sensors(machine: Machine, rules: Rules, signs: Mapping[str, SignRow]) 
             severity=rule.severity or "warning",
             title=fault.title,
             measured=fault.evidence,
-            time_left="Not known: with a broken sensor, a fault would go unseen.",
+            time_left=_("Not known: with a broken sensor, a fault would go unseen."),
             advice=fault.advice,
             since=fault.since,
             as_of=fault.as_of,

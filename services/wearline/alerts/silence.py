@@ -17,6 +17,7 @@ from wearline.assets import Asset, known_assets
 from wearline.condition import is_at_rest
 from wearline.core import words
 from wearline.core.backend import Backend
+from wearline.core.texts import _, ngettext
 from wearline.core.times import EPOCH, from_micros, to_micros
 from wearline.planning import assets_in_work
 from wearline.readings import AgentRow, SeriesRow
@@ -65,7 +66,9 @@ class StaleSensors:
         """A sensor is stale when its agent has been heard and it has not, so a silent agent adds none."""
         agents = {agent.name: agent for agent in session.scalars(select(AgentRow))}
         in_work = assets_in_work(session)
-        verdicts: Verdicts = {key: Cleared("No longer stale.") for key, sign in signs.items() if sign.type == "stale"}
+        verdicts: Verdicts = {
+            key: Cleared(_("No longer stale.")) for key, sign in signs.items() if sign.type == "stale"
+        }
         by_asset: dict[str, list[_Quiet]] = defaultdict(list)
         for name, series in self._quiet(session, rules, _Senders(session, agents, signs)).items():
             single = [one for one in series if key_of("stale", one.asset.id) in signs]
@@ -185,11 +188,22 @@ def _stale(series: Sequence[_Quiet], agent: str | None = None) -> Sign:
     last = max(one.last for one in series)
     if agent is None:
         names = sorted(one.asset.label(one.name) for one in series)
-        title = f"No new readings of {names[0] if len(names) == 1 else words.count(len(names), 'parameter')}"
+        title = _(
+            "No new readings of {names}",
+            names=names[0] if len(names) == 1 else ngettext("{n:,} parameter", "{n:,} parameters", len(names)),
+        )
     else:
         names = sorted({one.asset.id for one in series})
-        title = f"No new readings from {words.count(len(names), 'asset')}" + (f" behind agent {agent}" if agent else "")
-    listed = ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
+        if agent:
+            title = ngettext(
+                "No new readings from {n:,} asset behind agent {agent}",
+                "No new readings from {n:,} assets behind agent {agent}",
+                len(names),
+                agent=agent,
+            )
+        else:
+            title = ngettext("No new readings from {n:,} asset", "No new readings from {n:,} assets", len(names))
+    listed = words.some_of(names, 10)
     return Sign(
         type="stale",
         asset_id=first.asset.id if agent is None else None,
@@ -197,9 +211,11 @@ def _stale(series: Sequence[_Quiet], agent: str | None = None) -> Sign:
         parameter=first.name if agent is None and len(series) == 1 else None,
         severity=first.severity,
         title=title,
-        measured=f"{listed}: nothing since {words.date_time(last)}.",
+        measured=_("{listed}: nothing since {time}.", listed=listed, time=words.date_time(last)),
         time_left=UNWATCHED,
-        advice="Check the sensor and its wiring." if agent is None else "Check what they share: a switch or a supply.",
+        advice=_("Check the sensor and its wiring.")
+        if agent is None
+        else _("Check what they share: a switch or a supply."),
         since=min(one.last for one in series),
         as_of=last,
         historic=all(one.historic for one in series),

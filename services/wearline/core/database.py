@@ -51,7 +51,7 @@ class Database:
         self._writer = self.engine.execution_options(writes=True)
         self._writing = threading.Lock()
         self._bells: dict[str, threading.Event] = {}
-        event.listen(self.engine, "before_cursor_execute", lambda *_: right_of_way.give_way())
+        event.listen(self.engine, "before_cursor_execute", lambda *_unused: right_of_way.give_way())
 
     @contextmanager
     def read(self) -> Iterator[Session]:
@@ -84,7 +84,7 @@ class Database:
             yield
             return
         if not self._writing.acquire(timeout=_LONGEST_LOCK_WAIT_S):
-            raise Unavailable("The state database cannot be used just now: database is locked")
+            raise Unavailable(_("The state database cannot be used just now: database is locked"))
         try:
             yield
         finally:

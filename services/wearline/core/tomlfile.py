@@ -52,8 +52,13 @@ def given(content: object, model: type[Model], where: str) -> Model:
         return load(Path(os.path.expanduser(content)), model)  # noqa: PTH111
     if not isinstance(content, Mapping):
         raise InputError(
-            f"{where} is the path of a TOML file, or a dictionary with its keys, and not a {type(content).__name__}. "
-            f"The keys are: {', '.join(model.model_fields)}."
+            _(
+                "{where} is the path of a TOML file, or a dictionary with its keys, and not a {name}. The keys are: "
+                "{model_fields}.",
+                where=where,
+                name=type(content).__name__,
+                model_fields=", ".join(model.model_fields),
+            )
         )
     tables = {key: _named_rows(value, f"{where}, {key}") for key, value in content.items() if hasattr(value, "columns")}
     return check({**content, **tables}, model, where)
@@ -62,12 +67,18 @@ def given(content: object, model: type[Model], where: str) -> Model:
 def _named_rows(frame: Any, where: str) -> dict[str, Any]:
     """The names are the index, or else the first column. A header such as `life.weibull.scale` is a dotted key."""
     if frame.empty:
-        raise InputError(f"{where}: the DataFrame is empty.")
+        raise InputError(_("{where}: the DataFrame is empty.", where=where))
     if frame.index.dtype.kind == "i" and not frame.index.name:
         frame = frame.set_index(frame.columns[0])
     if frame.index.has_duplicates:
         twice = frame.index[frame.index.duplicated()].tolist()[0]
-        raise InputError(f"{where}: two rows are called {twice!r}. The index or the first column must name each row.")
+        raise InputError(
+            _(
+                "{where}: two rows are called {twice!r}. The index or the first column must name each row.",
+                where=where,
+                twice=twice,
+            )
+        )
     rows: dict[str, Any] = {}
     for name, cells in frame.astype(object).iterrows():
         rows[str(name)] = {}

@@ -8,6 +8,7 @@ from wearline.core import words
 from wearline.core.charts import style
 from wearline.core.charts.style import Figure
 from wearline.core.results import Charts
+from wearline.core.texts import _
 from wearline.fault_search.fault_file import FaultFile
 from wearline.fault_search.report import RULE_TITLES, labels, percent
 from wearline.fault_search.schemas import SolvedModel, TreeEnd, TreeStep
@@ -22,20 +23,20 @@ class _Outline:
 
     faults: FaultFile
     rows: list[tuple[int, str]] = field(default_factory=list)  # the depth and the words
-    edges: dict[str, list[tuple[Any, Any]]] = field(default_factory=lambda: {"Passes": [], "Fails": []})
+    edges: dict[str, list[tuple[Any, Any]]] = field(default_factory=lambda: {_("Passes"): [], _("Fails"): []})
     steps: int = 0
 
     def add(self, node: TreeStep | TreeEnd, depth: int = 0) -> None:
         row = len(self.rows)
         if isinstance(node, TreeEnd):
-            found = style.text(textwrap.shorten(labels(self.faults, node.elements, " or "), _LETTERS))
+            found = style.text(textwrap.shorten(labels(self.faults, node.elements, _(" or ")), _LETTERS))
             self.rows.append((depth, f"<b>{found}</b> ({style.text(percent(node.probability))})"))
             return
         self.steps += 1
         test = textwrap.shorten(self.faults.test_label(node.test), _LETTERS)
-        self.rows.append((depth, style.text(f"Step {self.steps}: {test}")))
+        self.rows.append((depth, style.text(_("Step {steps}: {test}", steps=self.steps, test=test))))
         start = row
-        for result, following in (("Passes", node.passed), ("Fails", node.failed)):
+        for result, following in ((_("Passes"), node.passed), (_("Fails"), node.failed)):
             end = len(self.rows)
             self.edges[result] += [(depth, start), (depth, end), (depth + 1, end), (None, None)]
             self.add(following, depth + 1)
@@ -43,7 +44,7 @@ class _Outline:
 
 
 def search_charts(faults: FaultFile, solved: SolvedModel) -> Charts:
-    return [("The order of tests", _tree_chart(faults, solved)), ("Expected cost", _cost_chart(solved))]
+    return [(_("The order of tests"), _tree_chart(faults, solved)), (_("Expected cost"), _cost_chart(solved))]
 
 
 def _tree_chart(faults: FaultFile, solved: SolvedModel) -> Figure:
@@ -70,7 +71,7 @@ def _tree_chart(faults: FaultFile, solved: SolvedModel) -> Figure:
 
 
 def _cost_chart(solved: SolvedModel) -> Figure:
-    costs = {"These steps": solved.expected_cost}
+    costs = {_("These steps"): solved.expected_cost}
     costs |= {title: solved.baselines[rule].expected_cost for rule, title in RULE_TITLES.items()}
     bars = {
         "type": "bar",

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from wearline.core.charts import style
 from wearline.core.charts.style import Figure
+from wearline.core.glossary import term
+from wearline.core.texts import _
 from wearline_models.wear.backtest import TOLERANCE, Replay, Score
 
 if TYPE_CHECKING:  # the back-test of a file does not load the database
@@ -17,8 +19,8 @@ def backtest_charts(replays: Sequence[tuple[str, Replay]], time_unit: str) -> li
     """All episodes together, then each of the first dozen."""
     each = [(name, replay_chart(replay, time_unit)) for name, replay in replays if replay.trials][:12]
     return [
-        ("Median forecast against the truth", truth_chart(replays)),
-        ("Promised and kept", calibration_chart(Score([replay for _, replay in replays]))),
+        (_("Median forecast against the truth"), truth_chart(replays)),
+        (_("Promised and kept"), calibration_chart(Score([replay for _unused, replay in replays]))),
         *each,
     ]
 
@@ -26,22 +28,30 @@ def backtest_charts(replays: Sequence[tuple[str, Replay]], time_unit: str) -> li
 def truth_chart(replays: Sequence[tuple[str, Replay]]) -> Figure:
     """Each episode on the scale of its own life, so that the truth is one line."""
     traces = [
-        _band(f"Within {100 * TOLERANCE:.0f} %", [0, 100], [100 - 100 * TOLERANCE, 0], [100 + 100 * TOLERANCE, 0]),
-        style.line("Truth", [0, 100], [100, 0], style.INK),
+        _band(
+            _("Within {tolerance:.0f} %", tolerance=100 * TOLERANCE),
+            [0, 100],
+            [100 - 100 * TOLERANCE, 0],
+            [100 + 100 * TOLERANCE, 0],
+        ),
+        style.line(_("Truth"), [0, 100], [100, 0], style.INK),
     ]
     for number, (name, replay) in enumerate(replays):
         used = [100 * trial.age / replay.life for trial in replay.trials]
         left = [100 * trial.forecast.gamma_life(50) / replay.life for trial in replay.trials]
-        line = style.line("Median forecast", used, left, _FAINT, width=1.5)
+        line = style.line(_("Median forecast"), used, left, _FAINT, width=1.5)
         traces.append(line | {"showlegend": not number, "hovertemplate": f"{style.text(name)}<extra></extra>"})
-    return style.figure(traces, "Life used, %", "Life left, %", yaxis={"range": [0, 140]})
+    return style.figure(traces, _("Life used, %"), _("Life left, %"), yaxis={"range": [0, 140]})
 
 
 def calibration_chart(score: Score) -> Figure:
     gammas = (5, 10, 25, 50, 75, 90, 95)
-    kept = style.line("Measured", gammas, [100 * (score.held(gamma) or 0) for gamma in gammas])
-    traces = [style.line("As promised", [0, 100], [0, 100], style.MUTED, dash="dot"), kept | {"mode": "lines+markers"}]
-    return style.figure(traces, "γ of the γ-percent life", "Outlived, %")
+    kept = style.line(_("Measured"), gammas, [100 * (score.held(gamma) or 0) for gamma in gammas])
+    traces = [
+        style.line(_("As promised"), [0, 100], [0, 100], style.MUTED, dash="dot"),
+        kept | {"mode": "lines+markers"},
+    ]
+    return style.figure(traces, _("γ of the γ-percent life"), _("Outlived, %"))
 
 
 def replay_chart(replay: Replay, time_unit: str) -> Figure:
@@ -52,11 +62,17 @@ def replay_chart(replay: Replay, time_unit: str) -> Figure:
         return [min(trial.forecast.gamma_life(gamma), 2 * top) for trial in replay.trials]
 
     traces = [
-        _band("90 % range", ages, lives(95), lives(5)),
-        style.line("Median", ages, lives(50)) | {"mode": "lines+markers"},
-        style.line("Truth", [0, replay.life], [replay.life, 0], style.INK),
+        _band(_("90 % range"), ages, lives(95), lives(5)),
+        style.line(_("Median"), ages, lives(50)) | {"mode": "lines+markers"},
+        style.line(_("Truth"), [0, replay.life], [replay.life, 0], style.INK),
     ]
-    return style.figure(traces, f"Age, {time_unit}", f"Life left, {time_unit}", yaxis={"range": [0, top]}, height=260)
+    return style.figure(
+        traces,
+        _("Age, {time_unit}", time_unit=term(time_unit)),
+        _("Life left, {time_unit}", time_unit=term(time_unit)),
+        yaxis={"range": [0, top]},
+        height=260,
+    )
 
 
 def moved_chart(past: Sequence["PastForecast"]) -> Figure | None:
@@ -65,15 +81,20 @@ def moved_chart(past: Sequence["PastForecast"]) -> Figure | None:
     if len(dated) < 2:
         return None
     (last, likely) = dated[-1]
-    made = [row.as_of for row, _ in dated]
+    made = [row.as_of for row, _unused in dated]
     top = likely + (likely - made[0]) * 0.75  # early forecasts reach so far that they would flatten the rest
     traces = [
-        _band("90 % range", made, [row.earliest for row, _ in dated], [row.latest or top for row, _ in dated]),
-        style.line("Even odds", made, [date for _, date in dated]),
-        style.line("90 % sure until", made, [row.sure for row, _ in dated], style.INK, dash="dot"),
+        _band(
+            _("90 % range"),
+            made,
+            [row.earliest for row, _unused in dated],
+            [row.latest or top for row, _other in dated],
+        ),
+        style.line(_("Even odds"), made, [date for _unused, date in dated]),
+        style.line(_("90 % sure until"), made, [row.sure for row, _unused in dated], style.INK, dash="dot"),
     ]
-    lowest = min(row.earliest or last.as_of for row, _ in dated)
-    return style.figure(traces, "Forecast made on", "Limit reached", yaxis={"range": [lowest, top]}, height=260)
+    lowest = min(row.earliest or last.as_of for row, _unused in dated)
+    return style.figure(traces, _("Forecast made on"), _("Limit reached"), yaxis={"range": [lowest, top]}, height=260)
 
 
 def _band(name: str, x: Sequence[Any], low: Sequence[Any], high: Sequence[Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.errors import NotFound
 from wearline.core.kinds import Kinds
+from wearline.core.texts import _
 from wearline.core.times import to_micros
 from wearline.forecasts.fleets import members_of
 from wearline.forecasts.job import part_of, readings_between
@@ -55,7 +56,7 @@ def backtest_fleet(backend: Backend, fleet: str) -> tuple[PartKind, Replays]:
     with backend.state.read() as session:
         kind = next((kind for kind in part_kinds(session, backend.kinds) if kind.id == fleet), None)
         if kind is None:
-            raise NotFound("There is no such kind of part. Its limit or wear clock may have changed: see the list.")
+            raise NotFound(_("There is no such kind of part. Its limit or wear clock may have changed: see the list."))
         members = members_of(session, fleet)
         latest = select(PathRow).filter_by(fleet=fleet, ended=True).order_by(PathRow.start.desc(), PathRow.asset_id)
         rows = session.scalars(latest.limit(MOST_REPLAYED)).all()
@@ -75,5 +76,5 @@ def backtest_fleet(backend: Backend, fleet: str) -> tuple[PartKind, Replays]:
             ended_before = tuple(m.path for m in others if m.until and m.until <= row.start)
             learnt_from = Fleet(tuple(m.path for m in others), track_record=ended_before)
             found = replay(readings, row.age, median(row.age for row in rows), learnt_from)
-            replays.append((f"{asset.id}, from {words.date(row.start)}", found))
+            replays.append((_("{asset}, from {date}", asset=asset.id, date=words.date(row.start)), found))
     return kind, replays

@@ -11,6 +11,7 @@ from wearline.core import words
 from wearline.core.charts import style
 from wearline.core.charts.style import Figure
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline_models.arrays import Floats
 from wearline_models.life import LifeDistribution
 
@@ -30,7 +31,7 @@ def wear_chart(
     dots = {"color": style.INK, "size": 3 if len(readings[0]) > 60 else 6, "opacity": 0.6}
     traces = [
         {
-            "name": "Readings",
+            "name": _("Readings"),
             "x": list(readings[0]),
             "y": list(readings[1]),
             "mode": "markers",
@@ -38,16 +39,16 @@ def wear_chart(
         }
     ]
     if curve:
-        traces.append(style.line("Fitted law", [x for x, _ in curve], [y for _, y in curve]))
+        traces.append(style.line(_("Fitted law"), [x for x, _unused in curve], [y for _other, y in curve]))
     ahead, paths = fan
     if paths:
-        for early, late, name in ((95, 5, "90 % range"), (75, 25, "50 % range")):
+        for early, late, name in ((95, 5, _("90 % range")), (75, 25, _("50 % range"))):
             band = style.line(name, [*ahead, *ahead[::-1]], [*paths[early], *paths[late][::-1]], width=0)
             traces.append(band | {"fill": "toself", "fillcolor": style.BAND, "hoverinfo": "skip"})
-        traces.append(style.line("Median forecast", ahead, paths[50], dash="dot"))
-    shapes = [style.mark(time, "Repair", style.GREEN) for time in repairs]
-    shapes += [style.mark(time, "Flat step", style.VIOLET) for time in steps]
-    levels = ((parameter.warning, "Warning", style.AMBER), (parameter.limit, "Limit", style.RED))
+        traces.append(style.line(_("Median forecast"), ahead, paths[50], dash="dot"))
+    shapes = [style.mark(time, _("Repair"), style.GREEN) for time in repairs]
+    shapes += [style.mark(time, _("Flat step"), style.VIOLET) for time in steps]
+    levels = ((parameter.warning, _("Warning"), style.AMBER), (parameter.limit, _("Limit"), style.RED))
     for value, name, color in levels:
         if value is not None:
             label = f"{name} {words.quantity(value, parameter.unit)}"
@@ -65,15 +66,15 @@ def survival_chart(life: LifeDistribution, start: datetime | None = None, x_titl
     def place(time: float) -> Any:
         return start + timedelta(days=time) if start else time
 
-    curve = style.line("Chance of lasting", map(place, times), 100 * life.survival(times))
+    curve = style.line(_("Chance of lasting"), map(place, times), 100 * life.survival(times))
     curve |= {"fill": "tozeroy", "fillcolor": style.BAND, "hovertemplate": "%{x}: %{y:.0f} %<extra></extra>"}
     marks = {
         "x": [place(life.gamma_life(90)), place(median)],
         "y": [90, 50],
-        "text": ["90 % sure ", "Even odds "],
+        "text": [_("90 % sure") + " ", _("Even odds") + " "],
     }
     marks_style = {"mode": "markers+text", "textposition": "bottom left", "hoverinfo": "x"}
     traces = [curve, marks | marks_style | {"marker": {"color": style.BLUE, "size": 9}}]
     return style.figure(
-        traces, x_title, "Chance of lasting, %", showlegend=False, yaxis={"range": [0, 104]}, height=240
+        traces, x_title, _("Chance of lasting, %"), showlegend=False, yaxis={"range": [0, 104]}, height=240
     )

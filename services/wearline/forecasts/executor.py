@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from wearline.core.errors import InputError, Unavailable
 from wearline.core.settings import Settings
+from wearline.core.texts import _
 
 _PATIENCE_S = 5
 _Result = TypeVar("_Result")
@@ -31,7 +32,7 @@ class _Dask(Executor):
 
     def __init__(self, address: str) -> None:
         if find_spec("distributed") is None:
-            raise InputError("The setting `dask` needs the `cluster` extra. Install it.")
+            raise InputError(_("The setting `dask` needs the `cluster` extra. Install it."))
         self._address = address
         self._client: Any = None
 
@@ -43,7 +44,9 @@ class _Dask(Executor):
             try:
                 self._client = Client(self._address, timeout=_PATIENCE_S, set_as_default=False)
             except (OSError, ValueError) as error:
-                raise Unavailable(f"The Dask scheduler at {self._address} does not answer.") from error
+                raise Unavailable(
+                    _("The Dask scheduler at {address} does not answer.", address=self._address)
+                ) from error
         future: Future[_Result] = self._client.get_executor(pure=False).submit(fn, *args, **kwargs)
         return future
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wearline.core.texts import _
 from wearline.core.times import from_micros, to_micros
 from wearline.forecasts.detection import Fall, disproved_repairs, new_falls
 from wearline.forecasts.fleets import MOST_PATHS, Traced
@@ -143,11 +144,11 @@ def _framed(job: Job, summary: Summary, wear: WearForecast, days_per_unit: float
 
 def _waiting(job: Job, summary: Summary) -> Forecast:
     if len(summary.times):
-        reason = "Its wear clock has no readings."
+        reason = _("Its wear clock has no readings.")
     elif job.kept or job.earlier:
-        reason = "There has been no usable reading since the last repair."
+        reason = _("There has been no usable reading since the last repair.")
     else:
-        reason = "There is no usable reading yet."
+        reason = _("There is no usable reading yet.")
     return _framed(
         job, summary, WearForecast(Status.TOO_FEW_READINGS, reason, _NEVER, 0, job.part.nominal or 0, 0), None
     )
@@ -162,10 +163,12 @@ def _without_dates(job: Job) -> Forecast:
     age = float(job.clock.ages(to_micros(job.current.episode.start), summary.times[-1]))
     if job.current.trend.parameter.level_of(level) == "limit":
         status = Status.AT_LIMIT
-        reason = "The readings have reached the limit."
+        reason = _("The readings have reached the limit.")
     else:
         status = Status.STABLE
-        reason = "It gets no date: this quantity follows faults and treatments, not wear. Go by its level and its rate."
+        reason = _(
+            "It gets no date: this quantity follows faults and treatments, not wear. Go by its level and its rate."
+        )
     return _framed(job, summary, WearForecast(status, reason, _NEVER, age, level, summary.readings), 1.0)
 
 
@@ -188,7 +191,7 @@ def _allowing_for_seasons(job: Job, summary: Summary, wear: WearForecast) -> Wea
     expected = wear.earlier_lives and job.current.episode.start_known
     parameter = job.current.trend.parameter
     if wear.status is Status.WEARING and not expected and is_within_a_season(job.name, parameter, summary):
-        reason = "The readings have risen, but no more than seasons or load can explain."
+        reason = _("The readings have risen, but no more than seasons or load can explain.")
         doubted = None if wear.p_wearing is None else min(wear.p_wearing, 0.49)
         return replace(wear, status=Status.STABLE, reason=reason, law=None, off_law=None, p_wearing=doubted)
     return wear
@@ -198,11 +201,13 @@ def _explained(job: Job, forecast: Forecast, levelled: Levelled) -> Forecast:
     """With what a page shows: the fitted law, and what was allowed for."""
     notes = [forecast.wear.reason]
     if levelled.allowed_for:
-        notes.append(f"The effect of {' and '.join(levelled.allowed_for)} is allowed for.")
+        notes.append(
+            _("The effect of {allowed_for} is allowed for.", allowed_for=_(" and ").join(levelled.allowed_for))
+        )
     if levelled.steps:
-        notes.append("A step that stays flat is taken for a changed sensor or duty, not for wear.")
+        notes.append(_("A step that stays flat is taken for a changed sensor or duty, not for wear."))
     if forecast.days_per_unit is None and forecast.wear.status is Status.WEARING:
-        notes.append("The machine stands still, so there is no date until it runs again.")
+        notes.append(_("The machine stands still, so there is no date until it runs again."))
     forecast = replace(
         forecast,
         wear=replace(forecast.wear, reason=" ".join(notes)),

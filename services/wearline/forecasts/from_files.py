@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.forecasts.history_file import History
 from wearline_models.wear import Fleet, Part, Path, WearForecast
 from wearline_models.wear.backtest import Replay, replay
@@ -34,7 +35,9 @@ def forecast_histories(
 ) -> list[WearForecast]:
     """Each by itself, from its own rows and the `others`."""
     if others and (others[0].start is None) != (histories[0].start is None):
-        raise InputError("One table has dates and the other has ages. Give the fleet's times as the units' are given.")
+        raise InputError(
+            _("One table has dates and the other has ages. Give the fleet's times as the units' are given.")
+        )
     lives = [Episode(episode) for other in others for episode in episodes_in(other, part, detect_repairs)]
     fleet = Fleet(tuple(trace_all(lives)))
     units = [Readings.of(history.ages, history.values, part) for history in histories]
@@ -47,17 +50,21 @@ def limit_on_the_wrong_side(histories: Sequence[History], part: Part) -> str | N
     if not moving or part.nominal is not None:
         return None
     first = moving[0].values[0]
-    move = f"from {first:g} to {moving[0].values[-1]:g}"
+    move = _("from {first:g} to {values:g}", first=first, values=moving[0].values[-1])
     if part.falls is None and not any(_nears(history, part.limit) for history in moving):
-        return (
-            f"The readings move {move}, away from the limit {part.limit:g}. Check --limit. "
-            "If it is right, say which side of it is bad with --direction above or --direction below."
+        return _(
+            "The readings move {move}, away from the limit {limit:g}. Check --limit. If it is right, say which "
+            "side of it is bad with --direction above or --direction below.",
+            move=move,
+            limit=part.limit,
         )
     begin_beyond = all((history.values[0] < part.limit) == part.falls for history in histories)
     if begin_beyond and all(_nears(history, part.limit) for history in moving):
-        return (
-            f"The readings begin on the bad side of the limit {part.limit:g}, and move towards it: {move}. "
-            "Check --direction. If it is right, also give --nominal."
+        return _(
+            "The readings begin on the bad side of the limit {limit:g}, and move towards it: {move}. Check "
+            "--direction. If it is right, also give --nominal.",
+            limit=part.limit,
+            move=move,
         )
     return None
 
@@ -88,7 +95,7 @@ def backtest_histories(histories: Sequence[History], part: Part, alone: bool) ->
     lives = [life for history in histories for life in _lives_in(history, part)]
     ended = [life for life in lives if life.path.ended]
     if not ended:
-        raise InputError(f"No unit reaches the limit {part.limit:g}, so there is no life to replay.")
+        raise InputError(_("No unit reaches the limit {limit:g}, so there is no life to replay.", limit=part.limit))
 
     def fleet_of(own: _Life) -> Fleet:
         others = [life for life in lives if life is not own and not alone]
@@ -105,4 +112,10 @@ def _lives_in(history: History, part: Part) -> Iterator[_Life]:
     for number, (began, episode) in enumerate(zip([0.0, *repairs], readings.cut(repairs), strict=True), 1):
         start = history.start + timedelta(days=began) if history.start else None
         end = start + timedelta(days=episode.now) if start else None
-        yield _Life(f"{history.unit}, life {number}" if repairs else history.unit, episode, trace(episode), start, end)
+        yield _Life(
+            _("{unit}, life {number}", unit=history.unit, number=number) if repairs else history.unit,
+            episode,
+            trace(episode),
+            start,
+            end,
+        )

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 from wearline.core.calls import doubt
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 
 GammaLike: TypeAlias = float | Iterable[float] | str
 
@@ -15,7 +16,9 @@ def parse_gammas(text: str) -> list[float]:
     except ValueError:
         gammas = []
     if not gammas or len(gammas) > 100 or not all(0 < gamma < 100 for gamma in gammas):
-        raise InputError(f"gamma takes percentages between 0 and 100, such as 90,50. {text!r} is not that.")
+        raise InputError(
+            _("gamma takes percentages between 0 and 100, such as 90,50. {text!r} is not that.", text=text)
+        )
     return gammas
 
 
@@ -24,5 +27,11 @@ def gammas_of(gamma: GammaLike) -> list[float]:
     several = gamma if isinstance(gamma, Iterable) and not isinstance(gamma, str) else [gamma]
     gammas = parse_gammas(",".join(map(str, several)))
     if (least := min(gammas)) < 1:
-        doubt(f"gamma is a percentage: write {100 * least:g} for {100 * least:g} %, not {least:g}.")
+        doubt(
+            _(
+                "gamma is a percentage: write {percent:g} for {percent:g} %, not {given:g}.",
+                percent=100 * least,
+                given=least,
+            )
+        )
     return gammas

@@ -7,6 +7,7 @@ import numpy as np
 
 from wearline.core.charts.style import Figure
 from wearline.core.specs import Parameter
+from wearline.core.texts import _
 from wearline.forecasts.charts import FAN_GAMMAS, survival_chart, wear_chart
 from wearline.forecasts.history_file import History
 from wearline_models.arrays import Floats
@@ -32,7 +33,7 @@ def history_charts(history: History, wear: WearForecast, limit: float) -> list[t
         )
     readings = (placed(history.ages), history.values.tolist())
     chart = wear_chart(Parameter(limit=limit), readings, curve, fan, placed(np.array(wear.repairs)))
-    charts = [(f"Unit {history.unit}: {wear.reason}", chart)]
-    if survival := survival_chart(wear.life, x_title="Time after the last reading"):
-        charts.append((f"Unit {history.unit}: the chance of lasting", survival))
+    charts = [(_("Unit {unit}: {reason}", unit=history.unit, reason=wear.reason), chart)]
+    if survival := survival_chart(wear.life, x_title=_("Time after the last reading")):
+        charts.append((_("Unit {unit}: the chance of lasting", unit=history.unit), survival))
     return charts

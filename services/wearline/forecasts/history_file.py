@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros
 from wearline.tabular.numbers import no_value_codes
 from wearline.tabular.quality import flag_columns
@@ -44,10 +45,10 @@ def read_histories(table: Table, column: str | None = None) -> list[History]:
     rows: dict[str, list[int]] = defaultdict(list)
     for row in np.flatnonzero(~np.isnan(values)).tolist():
         if np.isnan(times[row]) or (times[row] < 0 and not dated):
-            raise table.error(row, "this reading needs a date, or its time since installation (zero or more).")
+            raise table.error(row, _("this reading needs a date, or its time since installation (zero or more)."))
         rows[units[row]].append(row)
     if not rows:
-        raise InputError(f"{table.source} has no readings.")
+        raise InputError(_("{source} has no readings.", source=table.source))
     return [_history(unit, times[own], values[own], dated) for unit, own in rows.items()]
 
 
@@ -80,7 +81,19 @@ def _value_column(table: Table, named: str | None, taken: set[int | None]) -> in
         return found
     others = [column for column in range(len(table.headers)) if column not in taken]
     if not others:
-        raise InputError(f"{table.source} has only the columns {', '.join(table.headers)}. Add one called value.")
+        raise InputError(
+            _(
+                "{source} has only the columns {headers}. Add one called value.",
+                source=table.source,
+                headers=", ".join(table.headers),
+            )
+        )
     if len(others) > 1:
-        raise InputError(f"{table.source} has the columns {', '.join(table.headers)}. Choose one with --column.")
+        raise InputError(
+            _(
+                "{source} has the columns {headers}. Choose one with --column.",
+                source=table.source,
+                headers=", ".join(table.headers),
+            )
+        )
     return others[0]

@@ -2,6 +2,7 @@
 
 from fastapi import APIRouter, Request, Response
 
+from wearline.core.texts import _
 from wearline.forecasts.backtest_charts import backtest_charts
 from wearline.forecasts.backtests import backtest_fleet, part_kinds
 from wearline.forecasts.report import describe_backtest
@@ -9,7 +10,7 @@ from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
 
 router = APIRouter()
-MENU = [MenuEntry(60, "Back-tests", "/backtests")]
+MENU = [MenuEntry(60, _("Back-tests"), "/backtests")]
 
 
 @router.get("/backtests")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.motors.waveform_file import read_recording
 from wearline.tabular.given import path_of
 from wearline.tabular.options import IGNORE, ReadOptions
@@ -22,11 +23,18 @@ def recording_of(given: Any, options: ReadOptions, source: str) -> Recording:
         return read_recording(path, options)
     frame = _as_frame(given, source)
     if unknown := options.column_names.keys() - set(frame.columns):
-        raise InputError(f"{source} has no column {min(unknown)!r}. It has: {', '.join(frame.columns)}.")
+        raise InputError(
+            _(
+                "{source} has no column {unknown!r}. It has: {columns}.",
+                source=source,
+                unknown=min(unknown),
+                columns=", ".join(frame.columns),
+            )
+        )
     frame = frame.rename(columns=options.column_names).drop(columns=IGNORE, errors="ignore")
     columns = {name: _samples(column, source) for name, column in frame.items() if column.dtype.kind in "fiu"}
     recording = Recording.of_columns(source, columns)
-    clocks = [column for _, column in frame.items() if column.dtype.kind in "mM"]
+    clocks = [column for _unused, column in frame.items() if column.dtype.kind in "mM"]
     if recording.rate is None and clocks:
         seconds = (clocks[0] - clocks[0].iloc[0]).dt.total_seconds().to_numpy()
         return replace(recording, rate=rate_of_times(seconds, source))
@@ -41,10 +49,14 @@ def _as_frame(given: Any, source: str) -> Any:
         frame = pd.DataFrame(given if isinstance(given, pd.DataFrame | pd.Series | Mapping) else _upright(given))
     except (ValueError, TypeError) as error:
         raise InputError(
-            f"{source} must be an array of samples, a DataFrame with a column for each channel, or the path of a file."
+            _(
+                "{source} must be an array of samples, a DataFrame with a column for each channel, or the path of a "
+                "file.",
+                source=source,
+            )
         ) from error
     if frame.empty:
-        raise InputError(f"{source} is empty.")
+        raise InputError(_("{source} is empty.", source=source))
     if list(frame.columns) == list(range(len(frame.columns))):
         frame = frame.set_axis(frame.columns + 1, axis="columns")
     frame = frame.rename(columns=str).infer_objects()
@@ -63,5 +75,12 @@ def _upright(given: Any) -> Floats:
 def _samples(column: Any, source: str) -> Floats:
     samples: Floats = column.to_numpy(dtype=float, na_value=np.nan)
     if len(bad := np.flatnonzero(~np.isfinite(samples))):
-        raise InputError(f"{source}, row {bad[0]}: a sample of {column.name!r} is missing. Give one unbroken record.")
+        raise InputError(
+            _(
+                "{source}, row {bad}: a sample of {column!r} is missing. Give one unbroken record.",
+                source=source,
+                bad=bad[0],
+                column=column.name,
+            )
+        )
     return samples

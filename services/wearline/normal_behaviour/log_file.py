@@ -33,9 +33,9 @@ class Watched:
         """Of some rows together, by their median difference from normal; and that median."""
         judged = self.residuals[rows][~np.isnan(self.residuals[rows])]
         if not len(judged):
-            return "Not judged", None
+            return _("Not judged"), None
         median = float(np.median(judged))
-        return "Unusual" if abs(median) >= self.model.warning else "Normal", median
+        return _("Unusual") if abs(median) >= self.model.warning else _("Normal"), median
 
     def describe(self) -> TargetAnswer:
         columns = (self.measured, self.expected.values, self.expected.allowances, self.residuals)

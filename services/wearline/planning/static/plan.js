@@ -6,9 +6,9 @@ async function priceMove(form) {
   const { order, date } = form.elements;
   const [asked, output] = [`${order.value}/move?date=${date.value}`, form.querySelector("output")];
   if (!date.value) return;
-  output.textContent = "Working it out…";
+  output.textContent = _("Working it out…");
   const response = await fetch(`/api/v1/work-orders/${asked}`).catch(() => null);
-  const answer = (await response?.json().catch(() => null)) ?? { detail: "The server cannot be reached." };
+  const answer = (await response?.json().catch(() => null)) ?? { detail: _("The server cannot be reached.") };
   if (asked !== `${order.value}/move?date=${date.value}`) return; // a later question is on its way
   const problems = answer.problems ?? [];
   output.replaceChildren(paragraph(answer.summary ?? answer.detail), ...problems.map((p) => paragraph(p, "message error")));

@@ -74,7 +74,7 @@ async function submit(form, submitter) {
     return drawCharts();
   }
   const answer = await response.json().catch(() => ({}));
-  if (!response.ok) return say(form, answer.detail ?? `The server answered ${response.status}.`, "error");
+  if (!response.ok) return say(form, answer.detail ?? _("The server answered {status}.", { status: response.status }), "error");
   if (options.say) return say(form, fill(options.say, answer), "done");
   await new Promise((resolve) => setTimeout(resolve, Number(options.wait ?? 0)));
   if (options.then) location.assign(fill(options.then, { ...values, ...answer }, encodeURIComponent));
@@ -90,7 +90,7 @@ document.addEventListener("submit", async (event) => {
   try {
     await submit(form, event.submitter);
   } catch {
-    say(form, "The server cannot be reached. Check the connection and try again.", "error");
+    say(form, _("The server cannot be reached. Check the connection and try again."), "error");
   } finally {
     form.ariaBusy = "false";
   }
@@ -145,7 +145,7 @@ async function drawCharts() {
     source.remove();
     // On a touch screen a drag must scroll the page, not zoom the chart.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-    Plotly.newPlot(holder, data, layout, { responsive: true, displayModeBar: false });
+    Plotly.newPlot(holder, data, layout, { responsive: true, displayModeBar: false, ...chartLanguage() });
   }
 }
 
