@@ -110,6 +110,7 @@ nav:
           - reference/devices.md
       - For developers:
           - architecture.md
+          - translating.md
   - Methods and figures:
       - Life and work:
           - methods/forecasts.md

@@ -94,3 +94,13 @@ def test_an_inspection_order_takes_its_reading(web, page, client, backend):
     page.get_by_role("button", name="Close as done").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Done")
     assert values(backend, "M-1", "brush_mm") == [25, 24, 23, 22]
+
+
+def test_one_click_saves_a_value_whose_warning_moves_the_button(web, page, backend):
+    web.sign_in(page, "/assets/M-1")
+    page.get_by_role("link", name="Enter readings").click()
+    page.get_by_role("textbox", name="Brush length").fill("15")
+    page.get_by_role("button", name="Save").click()
+    expect(page.locator("#outbox")).to_have_text("All saved readings are on the server.")
+    expect(page.get_by_text("This is at or past the warning level.")).to_be_visible()
+    assert values(backend, "M-1", "brush_mm")[3:] == [15]

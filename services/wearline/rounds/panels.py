@@ -1,4 +1,4 @@
-"""This feature's section of the asset page."""
+"""This feature's section and button on the asset page."""
 
 from wearline.assets import Asset
 from wearline.core.backend import Backend
@@ -15,4 +15,8 @@ def readings_panel(backend: Backend, asset: Asset) -> Panel:
     return Panel("rounds/readings_panel.html", {"at_points": at_points, "latest": latest})
 
 
-PANELS = {52: readings_panel}  # by place on the page
+def enter_button(_backend: Backend, _asset: Asset) -> Panel:
+    return Panel("rounds/button.html", {})
+
+
+PANELS = {0: enter_button, 52: readings_panel}  # by place on the page

@@ -287,6 +287,8 @@
       if (!filled) return event.stopPropagation();
       form.dataset.base = JSON.stringify({ readings: Object.fromEntries(filled.map((f) => [f.series, f.value])), confirmed: true });
     });
+    // Leaving a field can show a message, which would move the button away in the middle of the click. So the field keeps the focus.
+    form.addEventListener("mousedown", (event) => event.target.closest("button") && event.preventDefault());
     // Enter goes on to the next field, and saves after the last one.
     fields.slice(0, -1).forEach((field, index) =>
       field.input.addEventListener("keydown", (event) => {
