@@ -1,4 +1,4 @@
-# The manual. CONTRIBUTING.md says how to work on it, and services/wearline/manual/ how the server builds it.
+# The manual. CONTRIBUTING.md says how to work on it, and services/wearline/app/manual.py how the server builds it.
 site_name: Wearline manual
 strict: true
 use_directory_urls: false  # so that the pages also open from a folder
@@ -26,6 +26,7 @@ theme:
     - navigation.tabs
     - search.highlight
 extra_css: [manual.css]
+extra_javascript: [manual.js]
 extra:
   generator: false
 
@@ -53,6 +54,8 @@ validation:
 nav:
   - Start:
       - index.md
+      - Tutorial: tutorial.md
+      - troubleshooting.md
       - What to know to upgrade: changelog.md
   - Guides:
       - Bring in data:

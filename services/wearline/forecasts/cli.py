@@ -80,7 +80,6 @@ def _print_forecasts(results: "list[UnitForecast]", time_unit: str) -> None:
             *map(words.number, [*result.gamma_life.values(), result.mean_life, result.alpha, result.v]),
             _percent(result.life_used),
             f"{result.readings:,} / {result.earlier_lives}",
-            result.reason,
         ]
         for result in results
     ]
@@ -95,9 +94,11 @@ def _print_forecasts(results: "list[UnitForecast]", time_unit: str) -> None:
         "v",
         "Life used",
         "Readings / lives",
-        "Why",
     ]
     print_table(headers, rows, f"Residual life from each unit's last reading, in {time_unit}")
+    print()
+    print_table(["Unit", "Why"], [[result.unit, result.reason] for result in results])
+    print()
     if len(results) == 1 and results[0].rests_on:
         print(results[0].rests_on)
     elif corrected := next((result.correction for result in results if result.correction), None):
