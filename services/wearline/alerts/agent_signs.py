@@ -83,11 +83,10 @@ def _silent(session: Session, agent: AgentRow, rule: Rule, intervals: UsualInter
         title=_("Agent {agent} is silent", agent=agent.name),
         measured=ngettext(
             "Last heard on {time}. It sends for {n:,} asset. {how_it_ended}",
-            "Last heard on {last_seen}. It sends for {n:,} assets. {how_it_ended}",
+            "Last heard on {time}. It sends for {n:,} assets. {how_it_ended}",
             count,
             time=words.date_time(agent.last_seen),
             how_it_ended=_HOW_IT_ENDED.get(agent.state, ""),
-            last_seen=words.date_time(agent.last_seen),
         ).strip(),
         time_left=UNWATCHED,
         advice=_("Check the gateway's power and network, and that the agent is running."),

@@ -1,6 +1,7 @@
 """The web application: the API, the console, and what each does with an error."""
 
 from collections.abc import Callable
+from http import HTTPStatus
 from importlib.metadata import version
 from operator import itemgetter
 from urllib.parse import urlencode
@@ -31,6 +32,8 @@ from wearline.tabular.options import advice_for_a_form
 from wearline.web.downloads import ListAsWorkbook
 from wearline.web.render import render
 
+# What Starlette answers by itself.
+_STOCK_DETAILS = {404: _("Not Found"), 405: _("Method Not Allowed")}
 _STATUSES = {Forbidden: 403, NotFound: 404, Unavailable: 503}
 
 
@@ -88,7 +91,9 @@ def _error_response(request: Request, error: Exception) -> Response:
     headers = None
     if isinstance(error, HTTPException):
         status = error.status_code
-        message = error.detail
+        message = (
+            _STOCK_DETAILS.get(status, error.detail) if error.detail == HTTPStatus(status).phrase else error.detail
+        )
         headers = error.headers
     elif isinstance(error, RequestValidationError):
         message = explain({**problem, "loc": problem["loc"][1:]} for problem in error.errors())

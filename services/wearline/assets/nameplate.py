@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from wearline.core.errors import explain
+from wearline.core.texts import _
 
 
 @dataclass(frozen=True)
@@ -29,30 +30,32 @@ class Nameplate(BaseModel):
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 
-    maker: Annotated[_Text | None, Shown("Manufacturer")] = None
-    model: Annotated[_Text | None, Shown("Model")] = None
-    serial: Annotated[_Text | None, Shown("Serial number")] = None
-    year_built: Annotated[int | None, Field(ge=1880, le=2200), Shown("Year built")] = None
-    criticality: Annotated[Literal["A", "B", "C", "D"] | None, Shown("Criticality")] = None  # A matters most
-    power_kw: Annotated[_Positive | None, Shown("Rated power", "kW", _MOTOR)] = None
-    rated_mva: Annotated[_Positive | None, Shown("Rating", "MVA", _TRANSFORMER)] = None
-    rated_kv: Annotated[_Positive | None, Shown("Rated voltage", "kV")] = None  # of the highest winding
-    rated_current_a: Annotated[_Positive | None, Shown("Rated current", "A")] = None
+    maker: Annotated[_Text | None, Shown(_("Manufacturer"))] = None
+    model: Annotated[_Text | None, Shown(_("Model"))] = None
+    serial: Annotated[_Text | None, Shown(_("Serial number"))] = None
+    year_built: Annotated[int | None, Field(ge=1880, le=2200), Shown(_("Year built"))] = None
+    criticality: Annotated[Literal["A", "B", "C", "D"] | None, Shown(_("Criticality"))] = None  # A matters most
+    power_kw: Annotated[_Positive | None, Shown(_("Rated power"), "kW", _MOTOR)] = None
+    rated_mva: Annotated[_Positive | None, Shown(_("Rating"), "MVA", _TRANSFORMER)] = None
+    rated_kv: Annotated[_Positive | None, Shown(_("Rated voltage"), "kV")] = None  # of the highest winding
+    rated_current_a: Annotated[_Positive | None, Shown(_("Rated current"), "A")] = None
 
-    speed_rpm: Annotated[_Positive | None, Shown("Rated speed", "rpm", _MOTOR)] = None
-    bearing_de: Annotated[_Text | None, Shown("Bearing DE", kind=_MOTOR)] = None
-    bearing_nde: Annotated[_Text | None, Shown("Bearing NDE", kind=_MOTOR)] = None
-    mounting: Annotated[Literal["rigid", "flexible"] | None, Shown("Mounting", kind=_MOTOR)] = None
-    insulation_class: Annotated[_Text | None, Shown("Insulation class", kind=_MOTOR)] = None
+    speed_rpm: Annotated[_Positive | None, Shown(_("Rated speed"), "rpm", _MOTOR)] = None
+    bearing_de: Annotated[_Text | None, Shown(_("Bearing DE"), kind=_MOTOR)] = None
+    bearing_nde: Annotated[_Text | None, Shown(_("Bearing NDE"), kind=_MOTOR)] = None
+    mounting: Annotated[Literal["rigid", "flexible"] | None, Shown(_("Mounting"), kind=_MOTOR)] = None
+    insulation_class: Annotated[_Text | None, Shown(_("Insulation class"), kind=_MOTOR)] = None
 
-    cooling: Annotated[_Text | None, Shown("Cooling", kind=_TRANSFORMER)] = None
-    sealed: Annotated[bool | None, Shown("Sealed", kind=_TRANSFORMER)] = None
-    oil_preservation: Annotated[_Text | None, Shown("Oil preservation", kind=_TRANSFORMER)] = None
-    fluid: Annotated[_Text | None, Shown("Fluid", kind=_TRANSFORMER)] = None
-    indoors: Annotated[bool | None, Shown("Indoors", kind=_TRANSFORMER)] = None
-    coast_km: Annotated[float | None, Field(ge=0), Shown("Distance to the coast", "km", _TRANSFORMER)] = None
-    altitude_m: Annotated[float | None, Field(ge=-500, le=9000), Shown("Altitude", "m", _TRANSFORMER)] = None
-    corrosion_category: Annotated[int | None, Field(ge=1, le=5), Shown("Corrosion category", kind=_TRANSFORMER)] = None
+    cooling: Annotated[_Text | None, Shown(_("Cooling"), kind=_TRANSFORMER)] = None
+    sealed: Annotated[bool | None, Shown(_("Sealed"), kind=_TRANSFORMER)] = None
+    oil_preservation: Annotated[_Text | None, Shown(_("Oil preservation"), kind=_TRANSFORMER)] = None
+    fluid: Annotated[_Text | None, Shown(_("Fluid"), kind=_TRANSFORMER)] = None
+    indoors: Annotated[bool | None, Shown(_("Indoors"), kind=_TRANSFORMER)] = None
+    coast_km: Annotated[float | None, Field(ge=0), Shown(_("Distance to the coast"), "km", _TRANSFORMER)] = None
+    altitude_m: Annotated[float | None, Field(ge=-500, le=9000), Shown(_("Altitude"), "m", _TRANSFORMER)] = None
+    corrosion_category: Annotated[int | None, Field(ge=1, le=5), Shown(_("Corrosion category"), kind=_TRANSFORMER)] = (
+        None
+    )
 
 
 SHOWN = {

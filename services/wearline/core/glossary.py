@@ -3,7 +3,7 @@
 from wearline.core.texts import _, pgettext
 
 # The names that a kind's files give to parts, trades and spares are codes too. The catalogue has them in this context.
-KIND_CONTEXT = _("part, trade or spare")
+KIND_CONTEXT = "part, trade or spare"
 
 _TERMS = {
     # Roles and accounts
@@ -85,6 +85,13 @@ _TERMS = {
     "time_zone": _("time zone"),
     "times": _("times"),
     "unknown": _("unknown"),
+    # The entries of a nameplate
+    "yes": _("yes"),
+    "no": _("no"),
+    "distribution": _("distribution"),
+    # The parameters of a law of life
+    "shape": _("shape"),
+    "scale": _("scale"),
     # Motors
     "acceleration": _("acceleration"),
     "envelope": _("envelope"),
@@ -107,6 +114,8 @@ _TERMS = {
     "hours": _("hours"),
     "days": _("days"),
     "months": _("months"),
+    "starts": _("starts"),
+    "operations": _("operations"),
     "years": _("years"),
 }
 

@@ -41,10 +41,9 @@ def site_report(backend: Backend, site: str, since: datetime) -> bytes:
         alerts = _count_alerts(session, site, since)
     period = ngettext(
         "{n:,} machine in service, as of {time}",
-        "{n:,} machines in service, as of {now}",
+        "{n:,} machines in service, as of {time}",
         len(fleet),
         time=words.date_time(now),
-        now=words.date_time(now),
     )
     document = Document(site_title(site), period, footer(backend, now))
     states = Counter(outlook.state for _unused, outlook in fleet)

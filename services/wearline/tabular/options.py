@@ -6,16 +6,29 @@ from typing import Any
 
 from wearline.core.errors import InputError
 from wearline.core.glossary import label
-from wearline.core.texts import _, either
+from wearline.core.texts import _, either, pgettext
 
 IGNORE = "ignore"  # in place of a column's name
 
 
+_CHOICE_WORDS = {
+    "day-first": _("day-first"),
+    "month-first": _("month-first"),
+    "first": pgettext("of a repeated hour", "first"),
+    "second": pgettext("of a repeated hour", "second"),
+    "ages": _("ages"),
+    "dates": _("dates"),
+    "point": pgettext("decimal mark", "point"),
+    "comma": _("comma"),
+}
+
+
 def _option(meaning: str, *choices: str) -> Any:
-    return field(
-        default=None,
-        metadata={"help": f"{either(choices)}: {meaning}" if choices else meaning, "choices": choices},
-    )
+    """A command's `help` names the choices as they are typed. A form's `hint` names them as its menu shows them."""
+    words = {choice: _CHOICE_WORDS[choice] for choice in choices}
+    typed = f"{either(choices)}: {meaning}" if choices else meaning
+    shown = f"{either(words.values())}: {meaning}" if choices else meaning
+    return field(default=None, metadata={"help": typed, "hint": shown, "choices": choices, "words": words})
 
 
 @dataclass(frozen=True)
@@ -85,7 +98,7 @@ def advice_for_a_form(message: str, **places: str) -> str:
     def as_field(flag: re.Match[str]) -> str:
         name = flag["name"].replace("-", "_")
         if flag["choice"]:
-            return _("the field “{field}” set to {choice}", field=label(name), choice=flag["choice"])
+            return _("the field “{field}” set to {choice}", field=label(name), choice=_CHOICE_WORDS[flag["choice"]])
         return places.get(name) or _("the field “{field}”", field=label(name))
 
     return _FLAG.sub(as_field, message)

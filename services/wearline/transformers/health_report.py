@@ -49,6 +49,8 @@ LABELS = {
     "rated_kv": _("Rated voltage"),
     "peak_load_pct": _("Peak load"),
     "coast_km": _("Distance to the coast"),
+    "corrosion_category": _("Corrosion category"),
+    "tap_operations_per_day": _("Tap operations per day"),
     "altitude_m": _("Altitude"),
     "previous_gases": _("An earlier gas sample"),
     "outside": _("Outside"),

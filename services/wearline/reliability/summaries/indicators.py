@@ -25,10 +25,9 @@ def summarise_indicators(result: Indicators) -> Summary:
         else [
             ngettext(
                 "{n:,} machine since {date}.",
-                "{n:,} machines since {start}.",
+                "{n:,} machines since {date}.",
                 result.assets,
                 date=date(result.start),
-                start=date(result.start),
             )
         ]
     )
