@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Literal
 
+from wearline.core.glossary import term
 from wearline.core.texts import _
 from wearline.core.words import number
 from wearline.diagnosis import Verdict
@@ -21,7 +22,7 @@ def zone(features: Mapping[str, float], machine: Machine) -> Verdict | None:
     whose = _(
         "For {power_kw} kW on a {mounting} mounting",
         power_kw=number(machine.plate.power_kw),
-        mounting=machine.plate.mounting,
+        mounting=term(machine.plate.mounting or ""),
     )
     evidence = _(
         "{velocity} mm/s rms. {whose}, zone C begins at {borders:g} mm/s and zone D at {upper_border:g}, after "

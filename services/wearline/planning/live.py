@@ -14,6 +14,7 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.database import upsert
 from wearline.core.errors import InputError
+from wearline.core.glossary import term
 from wearline.core.kinds import Kinds
 from wearline.core.texts import _, ngettext
 from wearline.planning.deadlines import confirmation_of
@@ -240,7 +241,7 @@ def _notes(
     held = [part.key for part in parts if part.key not in planned and is_held(part, rules, now)]
     for names, sentence in (
         (
-            sorted(needed - {"", *spares}),
+            [term(name) for name in sorted(needed - {"", *spares})],
             _("No stock is recorded for {names}: the plan takes what it needs to be at hand."),
         ),
         (held, _("Cancelled, and left out for {days} days unless the forecast worsens: {names}.")),

@@ -48,12 +48,12 @@ class Field:
 def known_fields() -> dict[str, Field]:
     """In the order of a sheet's columns."""
     fields = [
-        Field("kind", "Kind"),
-        Field("name", "Name"),
-        Field("site", "Site"),
-        Field("area", "Area"),
-        Field("installed", "In service since", "date"),
-        Field("retired", "Retired", "date"),
+        Field("kind", _("Kind")),
+        Field("name", _("Name")),
+        Field("site", _("Site")),
+        Field("area", _("Area")),
+        Field("installed", _("In service since"), "date"),
+        Field("retired", _("Retired"), "date"),
     ]
     for name, schema in Nameplate.model_json_schema()["properties"].items():
         when_given = schema["anyOf"][0]

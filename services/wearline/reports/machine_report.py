@@ -93,7 +93,7 @@ def _advice(document: Document, session: Session, asset: Asset) -> None:
                 _(
                     "Alert {alert}: {severity}, since {date}",
                     alert=alert.id,
-                    severity=alert.severity,
+                    severity=term(alert.severity),
                     date=words.date(alert.since),
                 ),
             ),
@@ -136,7 +136,11 @@ def _evidence(
         [
             with_detail(
                 found.title,
-                _("Confidence: {confidence}. Since {date}.", confidence=found.confidence, date=words.date(found.since)),
+                _(
+                    "Confidence: {confidence}. Since {date}.",
+                    confidence=term(found.confidence),
+                    date=words.date(found.since),
+                ),
             ),
             found.evidence,
         ]

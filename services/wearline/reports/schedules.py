@@ -11,6 +11,7 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.caller import Caller, acting_as
 from wearline.core.errors import InputError, NotFound
+from wearline.core.glossary import term
 from wearline.core.texts import _
 from wearline.mail import mail_server, post_letter
 from wearline.reports.schemas import ScheduleRequest
@@ -74,7 +75,7 @@ def send_report(backend: Backend, schedule: ReportSchedule) -> None:
     body = _(
         "The report is attached. {created_by} has asked that you get it each {every}.\n{console_url}/reports",
         created_by=schedule.created_by,
-        every=schedule.every,
+        every=term(schedule.every),
         console_url=backend.settings.console_url,
     )
     with backend.state.write() as session:

@@ -10,6 +10,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from wearline.core.backend import Backend
 from wearline.core.caller import current_caller
+from wearline.core.glossary import term
 from wearline.core.secrets import digest
 from wearline.core.texts import _
 from wearline.web.users import Role, User
@@ -56,8 +57,8 @@ class Needs:
                 403,
                 _(
                     "This needs the role {role}; yours is {own_role}. Ask an admin.",
-                    role=self.role,
-                    own_role=user.role,
+                    role=term(self.role),
+                    own_role=term(user.role),
                 ),
             )
         request.state.changes = self.role != "viewer"  # for the audit log
