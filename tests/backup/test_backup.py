@@ -2,6 +2,7 @@ import json
 import threading
 import zipfile
 from contextlib import closing
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -14,7 +15,7 @@ from wearline.backup.archive import back_up, restore
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError, Unavailable
 from wearline.core.settings import Settings
-from wearline.readings.thinning import thin_some
+from wearline.storage.worker import Thinning
 
 
 def test_a_running_server_under_load_is_backed_up_and_restored(tmp_path):
@@ -97,12 +98,13 @@ def test_a_backup_in_the_midst_of_thinning_has_what_stays(backend, tmp_path, mon
 
     add_readings(backend, "M-1", "load_pct", range(600), timedelta(minutes=1))
     backend.clock.advance(days=40)
+    backend = replace(backend, settings=backend.settings.model_copy(update={"thin_after_days": 30}))
     with monkeypatch.context() as patch, pytest.raises(Unavailable):
         patch.setattr(backend.readings, "write", fail)
-        thin_some(backend, 30)
+        Thinning(backend).step()
     assert backend.readings.count("M-1", "load_pct") == 0
     back_up(backend, tmp_path / "saved.zip")
-    thin_some(backend, 30)
+    Thinning(backend).step()
     with closing(Backend.open(Settings(data=tmp_path / "new"))) as new:
         assert restore(new, tmp_path / "saved.zip", replace=False) == 3 * 10 + 1
         assert all_readings(new) == all_readings(backend)

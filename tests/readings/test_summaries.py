@@ -12,6 +12,7 @@ from wearline.readings.summaries import RAW_AT_MOST
 from wearline.readings.worker import Upkeep
 from wearline.screening import Screened
 from wearline.screening.worker import Screening, Summaries
+from wearline.storage.worker import Thinning
 
 MINUTE = timedelta(minutes=1)
 COUNT = 30_000
@@ -88,7 +89,7 @@ def thinning(stores):
 
 def test_nothing_is_thinned_unless_asked(stores):
     add_readings(stores, "M", "x", range(3 * RAW_AT_MOST), MINUTE)
-    settle(Upkeep(stores))
+    settle(Thinning(stores))
     assert stores.readings.count("M", "x") == 3 * RAW_AT_MOST
 
 
@@ -103,6 +104,6 @@ def test_thinning_keeps_each_hours_extremes_and_median_even_across_a_crash(store
 
     monkeypatch.setattr(crashing.readings, "write", down)
     with pytest.raises(Unavailable):
-        Upkeep(crashing).step()
-    settle(Upkeep(thinning(stores)))
+        Thinning(crashing).step()
+    settle(Upkeep(stores), Thinning(thinning(stores)))
     assert stores.readings.read("M", "x").values.tolist() == [0, 30, 59, 160, 131, 101, *[7] * 10]

@@ -28,6 +28,7 @@ FEATURES = (
     "register",
     "reports",
     "today",
+    "storage",
     "grafana",
     "backup",
 )

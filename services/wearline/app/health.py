@@ -13,6 +13,7 @@ from wearline.core.backend import Backend
 from wearline.core.errors import Unavailable
 from wearline.core.tables import ChangeRow
 from wearline.readings.tables import AgentRow
+from wearline.storage.disk import last_disk_use
 from wearline.web.roles import ALL_SITES, Stores, Viewer
 
 router = APIRouter(tags=["Health"])
@@ -22,6 +23,12 @@ _COUNTS = (
     ("wearline_assets", "Assets in each state.", Outlook.state),
     ("wearline_agents", "Agents in each state.", AgentRow.state),
 )
+_OF_EACH_STORE = {
+    "size_bytes": ("wearline_store_bytes", "The size of each store."),
+    "growth_bytes_per_day": ("wearline_store_growth_bytes_per_day", "How fast each store grows."),
+    "free_bytes": ("wearline_disk_free_bytes", "The free space on each store's disk."),
+    "days_until_full": ("wearline_disk_days_until_full", "Until each store's disk is full."),
+}
 
 
 class Health(Answer):
@@ -63,6 +70,12 @@ def prometheus_metrics(backend: Stores, _: Viewer) -> Response:
             gauge = Gauge(name, meaning, [column.key], registry=stored)
             for label, count in session.execute(select(column, func.count()).group_by(column)):
                 gauge.labels(label).set(count)
+    use = last_disk_use(backend)
+    for field, (name, meaning) in _OF_EACH_STORE.items():
+        gauge = Gauge(name, meaning, ["store"], registry=stored)
+        for store in use.stores if use else ():
+            if (value := getattr(store, field)) is not None:  # What is not known is left out, and never 0.
+                gauge.labels(store.store).set(value)
     return Response(generate_latest() + generate_latest(stored), media_type=CONTENT_TYPE_LATEST)
 
 

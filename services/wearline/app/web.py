@@ -28,6 +28,7 @@ from wearline.core.charts.document import plotly_script
 from wearline.core.errors import Forbidden, NotFound, Unavailable, explain
 from wearline.core.templates import PACKAGE
 from wearline.core.texts import _
+from wearline.storage.disk import disk_warning
 from wearline.tabular.options import advice_for_a_form
 from wearline.web.downloads import ListAsWorkbook
 from wearline.web.render import render
@@ -53,6 +54,7 @@ def create_app(backend: Backend, is_ready: Callable[[], bool] = lambda: True) ->
     app.state.attempts = Attempts()
     app.state.identify = identify
     app.state.guide_for = guide_for
+    app.state.disk_warning = disk_warning
     app.state.menu = sorted(entry for menu in offered("pages", "MENU") for entry in menu)
     panels = [panel for panels in offered("panels", "PANELS") for panel in panels.items()]
     app.state.panels = sorted(panels, key=itemgetter(0))

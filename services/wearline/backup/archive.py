@@ -27,7 +27,7 @@ from wearline.readings import SeriesRow, open_journal, record
 FORMAT = 1
 _READINGS_PER_READ = 100_000
 # These describe the stores that they are in, and are made anew as the readings are copied.
-_NOT_COPIED = {"series", "summaries", "changes", "facts", "sign_ins", "store_steps", "letters"}
+_NOT_COPIED = {"series", "summaries", "changes", "facts", "sign_ins", "store_steps", "letters", "disk_samples"}
 # A restore must not bring back access that was taken away, nor erase who did what: these only gain rows.
 _ONLY_ADDED_TO = {
     "tokens": ("digest",),

@@ -30,7 +30,7 @@ from wearline_models.maintenance import curves
 from wearline_models.maintenance.curves import FailureCurves
 
 QUEUE = "planning"
-SMALL_FLEET = 100  # machines
+SMALL_FLEET = 50  # machines
 MACHINES_A_BATCH = 100
 TRUSTED_FOR = timedelta(hours=3)
 

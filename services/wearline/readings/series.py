@@ -6,11 +6,9 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from wearline.assets import all_assets
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.database import ASSET, execute_on_rows
-from wearline.core.kinds import Kinds
 from wearline.core.reading_store import Reading, Refusals
 from wearline.readings.influx_log import write_readings
 from wearline.readings.tables import SeriesRow
@@ -56,13 +54,6 @@ def series_of(session: Session, asset: str) -> dict[str, SeriesRow]:
 def last_times(session: Session, asset: str) -> dict[str, int]:
     """By series: the time of its newest reading."""
     return dict(session.connection().execute(_LAST_TIMES, {"asset": asset}).all())
-
-
-def unconfigured(session: Session, kinds: Kinds) -> list[SeriesRow]:
-    """Series whose readings are kept, but whose asset or parameter is not set up."""
-    known = {asset.id: asset.parameters for asset in all_assets(session, kinds)}
-    rows = session.scalars(select(SeriesRow).order_by(SeriesRow.asset_id, SeriesRow.parameter))
-    return [row for row in rows if row.parameter not in known.get(row.asset_id, ())]
 
 
 def _extents(by_agent: Mapping[str | None, Sequence[Reading]]) -> dict[tuple[str, str], list[Any]]:

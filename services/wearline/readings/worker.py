@@ -1,4 +1,4 @@
-"""Ingest: MQTT → validate → durable group write → ack. Upkeep: the journal and thinning."""
+"""Ingest: MQTT → validate → durable group write → ack. Upkeep: the journal."""
 
 import logging
 import re
@@ -11,11 +11,11 @@ from wearline.core.settings import EMBEDDED_USER
 from wearline.core.worker import Worker
 from wearline.readings.agent_status import SlowClocks, note_status
 from wearline.readings.attachments import take_due_requests
+from wearline.readings.broker_trouble import TroubleNotes
 from wearline.readings.influx_log import doubt_newest_shard
 from wearline.readings.intake import session_name, store_from_agents
 from wearline.readings.journal import Busy, finish_journal
 from wearline.readings.subscription import Arrival, Subscription
-from wearline.readings.thinning import thin_some
 from wearline_edge.broker import Broker
 
 log = logging.getLogger(__name__)
@@ -41,6 +41,7 @@ class Ingest(Worker):
         self._subscription = Subscription(
             broker, session_name(backend), backend.clock, shared=shared, try_version_5=broker.username != EMBEDDED_USER
         )
+        self._trouble = TroubleNotes(backend, str(broker))
         self._slow_clocks = SlowClocks(backend)
         self._group: list[Arrival] = []
         self._requests_due = 0.0
@@ -57,6 +58,8 @@ class Ingest(Worker):
     def step(self) -> bool:
         """While a store is down the group is kept, unacknowledged, and tried again."""
         self._send_requests()
+        if self.ready or self._subscription.trouble:
+            self._trouble.note(self._subscription.trouble)
         self._group = self._group or self._subscription.take(0.2)
         if not self._group:
             return False
@@ -108,18 +111,15 @@ class Ingest(Worker):
 
 
 class Upkeep(Worker):
-    """Finishes the journal after a crash, and thins old readings if asked to."""
+    """Finishes the journal after a crash."""
 
     role = "upkeep"
     idle_s = 2.0
 
     def step(self) -> bool:
-        days = self.backend.settings.thin_after_days
-        thinned = False
         with suppress(Busy):
             finish_journal(self.backend, wait_s=0)
-            thinned = days is not None and thin_some(self.backend, days)
-        return thinned
+        return False
 
 
 WORKERS = [Ingest, Upkeep]

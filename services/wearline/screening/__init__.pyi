@@ -3,18 +3,20 @@ from .decisions import restore, withdraw
 from .derived import derived_spans, save_derived_span
 from .faults import SensorFault, sensor_faults
 from .review import screen_now
-from .rules import notable_move, sensor_for, sensor_of
+from .rules import notable_move, rule_for, sensor_for, sensor_of
 from .screened import Screened
-from .spans import TITLES, Span, spans_of, standing_since
+from .spans import MACHINE, TITLES, Span, spans_of, standing_since
 from .statuses import latest_believed, statuses_of
-from .tables import DerivedSpan, SeriesStatus
+from .tables import DerivedSpan, SensorEvent, SeriesStatus
 from .trends import Levelled, Trend, counter_of, is_within_a_season, running_time, trend_of
 
 __all__ = [
+    "MACHINE",
     "TITLES",
     "DerivedSpan",
     "Levelled",
     "Screened",
+    "SensorEvent",
     "SensorFault",
     "SeriesStatus",
     "Span",
@@ -25,6 +27,7 @@ __all__ = [
     "latest_believed",
     "notable_move",
     "restore",
+    "rule_for",
     "running_time",
     "save_derived_span",
     "screen_now",

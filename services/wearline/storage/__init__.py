@@ -1,0 +1,1 @@
+"""How fast the disk is filling, and the thinning of old readings."""
