@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import takewhile
+from operator import itemgetter
 from typing import Literal
 
 from sqlalchemy import Select, case, func, select
@@ -10,6 +11,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import AssetRow, matches_text
 from wearline.condition.states import URGENCY, URGENT_STATES
 from wearline.condition.tables import Outlook
+from wearline.core.bulk import fetch_in_one
 
 Sort = Literal["", "machine", "-machine", "date", "-date", "used", "-used"]  # A minus reverses it.
 
@@ -58,7 +60,7 @@ def site_tree(session: Session) -> Branch:
     place = (AssetRow.site, AssetRow.area, Outlook.state)
     counted = fleet_query().with_only_columns(*place, func.count(AssetRow.id)).order_by(None).group_by(*place)
     fleet = Branch()
-    for site, area, state, machines in session.execute(counted.order_by(AssetRow.site, AssetRow.area)):
+    for site, area, state, machines in sorted(fetch_in_one(session, counted), key=itemgetter(0, 1)):
         branches = [fleet]
         for name in takewhile(bool, (site, area)):
             branches.append(branches[-1].areas.setdefault(name, Branch()))

@@ -24,11 +24,10 @@ MENU = [MenuEntry(40, _("Fault search"), "/search")]
 def searches_page(request: Request, backend: Stores, _: Viewer) -> Response:
     kinds = {name: kind for name, kind in backend.kinds.all.items() if backend.kinds.file(name, "faults.toml")}
     with backend.state.read() as session:
-        assets = searches.assets_of_kinds(session, kinds)
         return render(
             request,
             "fault_search/list.html",
-            assets=[(asset.id, asset.name) for asset in assets],
+            assets=searches.assets_of_kinds(session, kinds),
             kinds=kinds,
             searches=[(s, searches.found_labels(s)) for s in session.scalars(searches.searches_query().limit(50))],
         )

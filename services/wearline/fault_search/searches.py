@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from wearline.alerts import Alert
 from wearline.assets import AssetRow, get_asset
 from wearline.core.backend import Backend
+from wearline.core.bulk import fetch_in_one
 from wearline.core.database import upsert
 from wearline.core.errors import InputError, NotFound
 from wearline.core.texts import _
@@ -157,5 +158,8 @@ def _steps(search: Search) -> list[Step]:
     return [Step(**step) for step in search.steps]
 
 
-def assets_of_kinds(session: Session, kinds: Collection[str]) -> list[AssetRow]:
-    return list(session.scalars(select(AssetRow).where(AssetRow.kind.in_(kinds)).order_by(AssetRow.id)))
+def assets_of_kinds(session: Session, kinds: Collection[str]) -> list[list[str]]:
+    """The tag and the name of each."""
+    return fetch_in_one(
+        session, select(AssetRow.id, AssetRow.name).where(AssetRow.kind.in_(kinds)).order_by(AssetRow.id)
+    )

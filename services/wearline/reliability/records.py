@@ -146,8 +146,11 @@ class Fleet:
         store = self._backend.readings
         until = max(to_micros(end), 1)
         in_period = store.ends(_HOUR_METER, max(to_micros(start), 0), until)
+        with_counter = self._first_readings(_HOUR_METER)
 
         def duty_of(asset: Machine) -> float | None:
+            if asset.id not in with_counter:
+                return None
             ends = in_period.get(asset.id)
             if ends and asset.installed and ends.first_time < (installed := to_micros(asset.installed)):
                 times, values = store.read(asset.id, _HOUR_METER, installed, until, limit=1)

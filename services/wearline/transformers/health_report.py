@@ -1,7 +1,7 @@
 """The health index as an answer: the score, what drives it, what is missing, and the fleet's outlook."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -189,23 +189,34 @@ def mean_failure_cost(costs: Sequence[float | None]) -> float | None:
 def describe_fleet(answers: Sequence[UnitHealth]) -> FleetHealth:
     units = sorted(answers, key=lambda answer: answer.rank or math.inf)
     scored = [answer for answer in units if answer.future]
-    return FleetHealth(units=units, outlook=[_outlook(scored, years) for years in range(YEARS + 1)], limits=LIMITS)
+    return FleetHealth(units=units, outlook=_outlook(scored), limits=LIMITS)
 
 
-def _outlook(scored: Sequence[UnitHealth], years: int) -> OutlookYear:
-    def falls_due(years_left: float | None) -> bool:
-        return math.ceil(round(years_left or 0, 9)) == years
+def _outlook(scored: Sequence[UnitHealth]) -> list[OutlookYear]:
+    to_replace = defaultdict(list)
+    to_treat = defaultdict(list)
+    for answer in scored:
+        replaced_in = _whole_years(answer.years_to_replacement)
+        to_replace[replaced_in].append(answer.unit or "")
+        if (treated_in := _whole_years(answer.years_to_hi5)) != replaced_in:
+            to_treat[treated_in].append(answer.unit or "")
 
-    bands = Counter(answer.future[years].band for answer in scored)
-    return OutlookYear(
-        years=years,
-        replace=[own.unit or "" for own in scored if falls_due(own.years_to_replacement)],
-        treat=[
-            own.unit or "" for own in scored if falls_due(own.years_to_hi5) and not falls_due(own.years_to_replacement)
-        ],
-        bands={band: bands[band] for band in reversed(cnaim.BANDS)},
-        expected_failures=sum(answer.future[years].pof for answer in scored),
-    )
+    def outlook_after(years: int) -> OutlookYear:
+        futures = [answer.future[years] for answer in scored]
+        bands = Counter(future.band for future in futures)
+        return OutlookYear(
+            years=years,
+            replace=to_replace[years],
+            treat=to_treat[years],
+            bands={band: bands[band] for band in reversed(cnaim.BANDS)},
+            expected_failures=sum(future.pof for future in futures),
+        )
+
+    return [outlook_after(years) for years in range(YEARS + 1)]
+
+
+def _whole_years(years: float | None) -> int:
+    return math.ceil(round(years or 0, 9))
 
 
 def _criticality(unit: Unit, mean_cost: float | None) -> Criticality | None:

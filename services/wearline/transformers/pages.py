@@ -19,7 +19,7 @@ from wearline.web.roles import Stores, Viewer
 router = APIRouter()
 MENU = [MenuEntry(36, _("Transformers"), "/transformers")]
 
-_PER_PAGE = 100
+_PER_PAGE = 50
 
 
 @router.get("/transformers")

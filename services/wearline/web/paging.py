@@ -46,7 +46,15 @@ class _Paging:
         self._as_workbook = format == "xlsx"
         self.limit = _MOST_IN_A_WORKBOOK if self._as_workbook else limit
         self.offset = 0 if self._as_workbook else offset
-        self.places = slice(self.offset, self.offset + self.limit)
+
+    @property
+    def places(self) -> slice:
+        return slice(self.offset, self.offset + self.limit)
+
+    def shorten_to(self, limit: int) -> None:
+        """For a page of the console, whose rows cost more than those of the API."""
+        if not self._as_workbook:
+            self.limit = min(self.limit, limit)
 
     def of(self, items: Sequence[Item]) -> Page[Item]:
         return self.page(items[self.places], len(items))

@@ -31,6 +31,8 @@ from wearline.web.sheets import series_label
 
 router = APIRouter()
 
+_PER_PAGE = 50
+
 
 @router.get("/alerts")
 def alerts_page(
@@ -44,6 +46,8 @@ def alerts_page(
     site: Line = "",
     asset: Line = "",
 ) -> Response:
+    if "limit" not in request.query_params:
+        paging.shorten_to(_PER_PAGE)
     chosen = {"state": state, "severity": severity, "type": type, "site": site, "asset": asset}
     with backend.state.read() as session:
         return render(
