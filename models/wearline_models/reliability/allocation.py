@@ -63,9 +63,9 @@ def redundancy(system: System, time: float, *, budget: float | None, target: flo
     else:
         raise ModelError(
             _(
-                "Spares reach a reliability of {max:.6g} at most, with up to {most_spares} for each element. Lower "
+                "Spares reach a reliability of {highest:.6g} at most, with up to {most_spares} for each element. Lower "
                 "the target, raise the budget, or give more elements a cost.",
-                max=reached.max(),
+                highest=reached.max(),
                 most_spares=MOST_SPARES,
             )
         )

@@ -108,12 +108,12 @@ def _slow_clocks(agent: AgentRow, now: datetime) -> list[Trouble]:
             title=_("The clock of {agent} is behind", agent=agent.name),
             measured=_(
                 "Its readings of {assets} arrive live, but their times are {age} old. They are filed under "
-                "those old times. A recent one of {asset} was {parameter} = {number}.",
+                "those old times. A recent one of {asset} was {parameter} = {value}.",
                 assets=_listed(sorted(lags)),
                 age=_length(timedelta(seconds=lag["behind_s"])),
                 asset=asset,
                 parameter=lag["parameter"],
-                number=words.number(lag["value"]),
+                value=words.number(lag["value"]),
             ),
             advice=_("Set the sender's clock and its time zone, or give it a time server."),
             time_left=_("Not known: a fault would be taken for an old one."),

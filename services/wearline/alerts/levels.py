@@ -100,7 +100,7 @@ class _Check:
         if self._is_back:
             back = self._stayed_inside(self._clear_at)
             if back:
-                return Cleared(_("Back at {quantity}.", quantity=words.quantity(self._latest.value, self._levels.unit)))
+                return Cleared(_("Back at {value}.", value=words.quantity(self._latest.value, self._levels.unit)))
             return None
         if self._may_worsen(sign) and (passed := self._passed()) and passed[0] == "limit":
             return self._sign(*passed)
@@ -157,8 +157,8 @@ class _Check:
             severity=self._rule.severity or ("critical" if ends else "warning"),
             title=_TITLES[level].format(label=asset.label(name)),
             measured=_(
-                "{quantity} on {time}; {marks}.",
-                quantity=words.quantity(self._latest.value, levels.unit),
+                "{value} on {time}; {marks}.",
+                value=words.quantity(self._latest.value, levels.unit),
                 time=words.date_time(as_of),
                 marks=marks,
             ),

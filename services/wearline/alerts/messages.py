@@ -183,7 +183,7 @@ def _in_full(alert: dict[str, Any], *, headed: bool) -> str:
         _("Since"): words.date_time(datetime.fromisoformat(alert["since"]).astimezone(UTC)),
     }
     if alert["state"] == "cleared":
-        facts["Cleared"] = alert["note"]
+        facts[_("Cleared")] = alert["note"]
     else:
         facts |= {_("Time left"): alert["time_left"], _("What to do"): alert["advice"]}
     lines = [f"{name}: {plain(text)}" for name, text in facts.items() if text]

@@ -96,9 +96,9 @@ def _sign(machine: Machine, name: str, rule: Rule, track: "_Track", against: str
     change = abs(latest.value - earlier.value)
     days = (latest.time - earlier.time) / DAY_US
     measured = _(
-        "From {number} to {quantity} in {duration}, or {change} a day. {against}",
-        number=words.number(earlier.value),
-        quantity=words.quantity(latest.value, parameter.unit),
+        "From {earlier} to {latest} in {duration}, or {change} a day. {against}",
+        earlier=words.number(earlier.value),
+        latest=words.quantity(latest.value, parameter.unit),
         duration=words.duration(days),
         change=words.quantity(change / days, parameter.unit),
         against=against,

@@ -59,7 +59,7 @@ class Asset:
             return _("set by hand for all points")
         if rule := self.level_rules.get(bare):
             return _("from the nameplate: {source}", source=rule.source) if rule.source else _("from the nameplate")
-        return _("the starting value for a {title}", title=self.kind.title.lower())
+        return _("the starting value for a {kind}", kind=self.kind.title.lower())
 
     def label(self, parameter: str) -> str:
         """Such as "Vibration velocity, DE H"."""

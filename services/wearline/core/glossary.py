@@ -71,6 +71,8 @@ _TERMS = {
     "element": _("element"),
     "test": _("test"),
     "count": _("count"),
+    "failure": _("failure"),
+    "outage": _("outage"),
     _("tap changer"): _("tap changer"),
     "name": _("name"),
     "description": _("description"),
@@ -97,6 +99,13 @@ _TERMS = {
     # The parameters of a law of life
     "shape": _("shape"),
     "scale": _("scale"),
+    # Transformers' paper
+    "kraft": _("kraft"),
+    "upgraded": _("upgraded"),
+    "dry": _("dry"),
+    _("moderately wet"): _("moderately wet"),
+    "wet": _("wet"),
+    _("extremely wet"): _("extremely wet"),
     # Motors
     "acceleration": _("acceleration"),
     "envelope": _("envelope"),

@@ -114,7 +114,7 @@ def _entry(
         if setting in _TEXTS:
             settings[setting] = text
             continue
-        place = _("{source}, line {row}", source=table.source, row=table.lines[row])
+        place = _("{source}, line {line}", source=table.source, line=table.lines[row])
         if text:
             number = table.number(text.removesuffix("%").strip())
             if number is None:

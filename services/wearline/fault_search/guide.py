@@ -135,15 +135,17 @@ def _conclusion(faults: FaultFile, model: FaultModel, suspects: list[str], steps
         else:
             advice = _("Inspect each.")
         return _(
-            "No test that is left tells these apart: {faults}. {advice}", faults=labels(faults, suspects), advice=advice
+            "No test that is left tells these apart: {suspects}. {advice}",
+            suspects=labels(faults, suspects),
+            advice=advice,
         )
     if suspects == [NO_FAULT]:
         return _("No fault found: the tests have cleared every element of the model.")
     if any(step.result == "fail" for step in steps):
-        return _("The results point at: {faults}. Confirm it before you repair.", faults=labels(faults, suspects))
+        return _("The results point at: {suspects}. Confirm it before you repair.", suspects=labels(faults, suspects))
     return _(
-        "Only this is left: {faults}. No test has failed, so confirm it before you repair.",
-        faults=labels(faults, suspects),
+        "Only this is left: {suspects}. No test has failed, so confirm it before you repair.",
+        suspects=labels(faults, suspects),
     )
 
 

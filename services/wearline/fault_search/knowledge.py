@@ -158,8 +158,8 @@ def _fails(asset: Asset, rule: AnsweringReading, value: float) -> bool | None:
 
 def _describe_reading(asset: Asset, name: str, time: datetime, value: float) -> str:
     return _(
-        "{label} was {quantity} on {time}",
+        "{label} was {value} on {time}",
         label=asset.label(name),
-        quantity=words.quantity(value, asset.parameters[name].unit),
+        value=words.quantity(value, asset.parameters[name].unit),
         time=words.date_time(time),
     )

@@ -96,13 +96,16 @@ def comparison(solution: Solution) -> list[tuple[str, str, str]]:
 def remarks(faults: FaultFile, model: FaultModel) -> list[str]:
     """What the model's author should know about it."""
     said = [
-        _("No test tells these apart: {faults}.", faults=labels(faults, group))
+        _("No test tells these apart: {elements}.", elements=labels(faults, group))
         for group in model.groups()
         if len(group) > 1
     ]
     if uncovered := [name for name in model.uncovered() if name != NO_FAULT]:
         said.append(
-            _("Covered by no test, so reached only by ruling out the rest: {faults}.", faults=labels(faults, uncovered))
+            _(
+                "Covered by no test, so reached only by ruling out the rest: {elements}.",
+                elements=labels(faults, uncovered),
+            )
         )
     for test, other in model.idle_tests().items():
         if other:

@@ -117,7 +117,7 @@ def refuse_if_incomplete(row: ImportRow) -> None:
             file=row.file,
         )
         raise InputError(
-            _("{lost}; the rest were, as import {row}. {problem}", lost=lost, row=row.id, problem=row.problem)
+            _("{lost}; the rest were, as import {number}. {problem}", lost=lost, number=row.id, problem=row.problem)
         )
 
 

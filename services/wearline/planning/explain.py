@@ -141,7 +141,9 @@ def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When) -> str:
         return _("This is its cheapest date: earlier throws away life, and later adds more risk than it saves.")
     alone = _("On its own it would be cheapest on {cheapest}", cheapest=when(days[cheapest]))
     if obstacles := bookings.obstacles(job, cheapest):
-        return _("{alone}, but on that date {job}.", alone=alone, job=obstacles_in_words(job, obstacles, when))
+        return _(
+            "{alone}, but on that date {obstacles}.", alone=alone, obstacles=obstacles_in_words(job, obstacles, when)
+        )
     if saved := bookings.outage_cost(job, cheapest) - bookings.outage_cost(job, choice.period):
         others = sorted(bookings.outages[job.outage, choice.period])
         if saved > 0:

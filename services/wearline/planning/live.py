@@ -145,10 +145,11 @@ def _why(task: Task, job: JobAnswer, rules: Rules, now: datetime) -> str:
     when = dates_from(now.date())
     return cause + (
         _(
-            "The forecast is too wide to act on: safe until {gamma}, with even odds of lasting until {gamma_life}. "
+            "The forecast is too wide to act on: safe until {safe_until}, with even odds of lasting until "
+            "{likely_until}. "
             "Measure it, and enter the reading.",
-            gamma=when(part.life.gamma_life(rules.gamma)),
-            gamma_life=when(part.life.gamma_life(50)),
+            safe_until=when(part.life.gamma_life(rules.gamma)),
+            likely_until=when(part.life.gamma_life(50)),
         )
     )
 

@@ -51,7 +51,7 @@ def read_sheet(
             change = change_of(tag, assets.get(tag), reader.values(row, tag, assets.get(tag)))
             check_asset(kinds, tag, change.spec)
         except InputError as error:
-            sheet.problems.append(_("Line {row}: {error}", row=table.lines[row], error=error))
+            sheet.problems.append(_("Line {line}: {error}", line=table.lines[row], error=error))
             continue
         if change.after:
             sheet.changes.append(change)

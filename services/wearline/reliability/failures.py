@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from wearline.assets import AssetRow
 from wearline.core.errors import NotFound
+from wearline.core.glossary import term
 from wearline.core.texts import _
 from wearline.reliability.tables import Failure, Outage
 
@@ -81,5 +82,5 @@ def outages_query(place: str | None = None) -> Select[Outage]:
 def remove_record(session: Session, table: type[Failure] | type[Outage], number: int) -> None:
     record = session.get(table, number)
     if record is None:
-        raise NotFound(_("There is no {name} number {number}.", name=table.__name__.lower(), number=number))
+        raise NotFound(_("There is no {name} number {number}.", name=term(table.__name__.lower()), number=number))
     session.delete(record)

@@ -256,7 +256,7 @@ class Table:
             if near:
                 advice = _("Did you mean {near!r}?", near=near)
             else:
-                advice = _("It has: {listed_headers}.", listed_headers=self._listed_headers())
+                advice = _("It has: {headers}.", headers=self._listed_headers())
             raise InputError(
                 _(
                     "{source} has no column {written!r}. {advice} Check --column.",
@@ -309,10 +309,10 @@ class Table:
                 advice = _("Say which it is with --column HEADER={name}.", name=name)
         return NoColumn(
             _(
-                "{source} has no column {name!r}. It has: {listed_headers}. {advice}",
+                "{source} has no column {name!r}. It has: {headers}. {advice}",
                 source=self.source,
                 name=name,
-                listed_headers=self._listed_headers(),
+                headers=self._listed_headers(),
                 advice=advice,
             )
         )
@@ -403,10 +403,10 @@ def _parse(content: bytes, source: str, options: ReadOptions, *, of_readings: bo
         plainly_points = separator == "," and '"' not in written
         decimal = options.decimal or ("point" if plainly_points else decimal_mark(layout.body, source, separator))
         form = _(
-            "{encoding} text, separated by {separator}, decimal {value}",
+            "{encoding} text, separated by {separator}, decimal {mark}",
             encoding=encoding,
             separator=_SEPARATORS[separator],
-            value=_("comma") if decimal == "comma" else pgettext("decimal mark", "point"),
+            mark=_("comma") if decimal == "comma" else pgettext("decimal mark", "point"),
         )
     if of_readings:
         layout = reshape.lift_units(layout, decimal)

@@ -77,7 +77,7 @@ def judge_bushing(
         severity=severity,
         title=title,
         evidence=_(
-            "{name}: {latest}.", name=name or _("Bushing"), latest=_changes(latest, reference, change, ratio, is_high)
+            "{name}: {changes}.", name=name or _("Bushing"), changes=_changes(latest, reference, change, ratio, is_high)
         ),
         advice=advice,
     )

@@ -212,7 +212,9 @@ def _evidence(tests: list[OilTestResult], water: Moisture | None, facts: OilFact
     worst_first = sorted(tests, key=lambda test: -_GRADES.index(test.grade))
     sentences = [_sentence(test) for test in worst_first if test.grade != "good"]
     if water:
-        paper = _("The paper is {paper}.", paper=water.paper) if water.paper else _("That says nothing of the paper.")
+        paper = (
+            _("The paper is {paper}.", paper=term(water.paper)) if water.paper else _("That says nothing of the paper.")
+        )
         saturation = words.number(water.relative_saturation_pct, 2)
         sentences.append(
             _(
@@ -235,9 +237,9 @@ def _evidence(tests: list[OilTestResult], water: Moisture | None, facts: OilFact
 def _sentence(test: OilTestResult) -> str:
     parts = [
         _(
-            "{label} is {quantity}: {grade}",
+            "{label} is {value}: {grade}",
             label=test.label,
-            quantity=words.quantity(test.value, test.unit),
+            value=words.quantity(test.value, test.unit),
             grade=term(test.grade),
         )
     ]

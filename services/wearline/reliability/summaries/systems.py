@@ -23,7 +23,7 @@ _ROWS = 20  # of a long table; the JSON has more
 def summarise_system(result: SystemResult) -> Summary:
     at = quantity(result.time, result.time_unit)
     figures = [(f"{gamma} % {_life_name(result)}", _life(result, life)) for gamma, life in result.gamma_life.items()]
-    figures.append((_("Mean {result}", result=_life_name(result)), _life(result, result.mean_life)))
+    figures.append((_("Mean {life_name}", life_name=_life_name(result)), _life(result, result.mean_life)))
     figures.append((_("No failure in {at}", at=at), probability(result.reliability)))
     if result.availability:
         figures.append((_("Availability"), probability(result.availability.long_run)))
@@ -61,11 +61,11 @@ def _findings(result: SystemResult) -> list[str]:
         sentences.append(sure if result.gamma_life[gamma] else _("Its {gamma} % life has run out.", gamma=gamma))
     if isinstance(leader, LeadingPart) and (leader.criticality > 0 or result.reliability == 0):
         life = leader.gamma_life_if_perfect
-        name = _("the {gamma} % {result}", gamma=gamma, result=_life_name(result))
+        name = _("the {gamma} % {life_name}", gamma=gamma, life_name=_life_name(result))
         if life is None:
             outcome = _("there would be no end to {name}", name=name)
         else:
-            outcome = _("{name} would be {result}", name=name, result=_life(result, life))
+            outcome = _("{name} would be {life}", name=name, life=_life(result, life))
         sentences.append(
             _("{leader} matters most: if it could not fail, {outcome}.", leader=part_name(leader), outcome=outcome)
         )
