@@ -101,6 +101,26 @@ def test_a_large_import_sends_each_subscription_one_summary_of_its_own_machines(
     ]
 
 
+def test_alerts_in_a_summary_are_reminded_of_and_cleared_like_any_other(line):
+    reminded = line.subscribe(remind_every_s=3600)
+    elsewhere = line.subscribe(sites=["South"], remind_every_s=3600)
+    for asset, days_ago in (("P-1", 20), ("P-2", 20), ("P-3", 20), ("P-old", 500)):
+        add_asset(line.backend, asset, site="East")
+        line.history([2, 2.1, 9.5], asset=asset, step=timedelta(days=30), end=line.clock() - timedelta(days=days_ago))
+    line.wait(minutes=10)
+    assert reminded.titles == ["Late or imported readings have raised 4 alerts"]
+    numbers = {alert["asset_id"]: alert["id"] for alert in line.alerts()}
+    assert "1 destination" in line.client.get(f"/alerts/{numbers['P-1']}").text
+    line.post(f"/alerts/{numbers['P-2']}/acknowledge")
+    line.read(2, asset="P-3")
+    line.wait(hours=1)
+    line.wait(hours=1)
+    line.read(2, asset="P-old")
+    told = [(alert["asset_id"], alert["reason"]) for message in reminded.messages[1:] for alert in message["alerts"]]
+    assert told == [("P-3", "cleared"), ("P-1", "reminder"), ("P-1", "reminder"), ("P-old", "cleared")]
+    assert elsewhere.messages == []
+
+
 def test_a_passed_limit_eases_half_way_back_to_the_warning_level(line):
     line.read(7.1, 5.9, days=1)
     assert line.alerts()[0]["severity"] == "critical"

@@ -12,11 +12,10 @@ from sqlalchemy.orm import Session
 from wearline.alerts.refusals import SET_ASIDE, new_message_id
 from wearline.alerts.stored import RANK, alerts_query, describe
 from wearline.alerts.subscriptions import SubscriptionSettings, concerned, settings_of
-from wearline.alerts.tables import Alert, Notice, Subscription
+from wearline.alerts.tables import IN_SUMMARY, SUMMARY, Alert, Notice, Subscription
 from wearline.assets import AssetRow
 
 TIMERS = ("reminder", "escalated")  # owed only if nobody has acknowledged by then
-SUMMARY = "summary"
 ORDER = "order"
 _SENT_ALONE = Notice.reason.in_((SUMMARY, ORDER))
 _MOST_IN_A_MESSAGE = 500
@@ -63,6 +62,8 @@ class Outbox:
                 quiet_ends = None if is_urgent and settings.critical_breaks_quiet else settings.quiet_ends(self._now)
                 due = quiet_ends or self._now
                 self._session.add(Notice(subscription_id=subscription_id, reason=SUMMARY, content=content, due=due))
+                for alert in wanted:
+                    self._follow_up_summary(subscription_id, alert, due)
 
     def announce_cleared(self, alert: Alert, why: str) -> None:
         for subscription_id in self._told(alert):
@@ -116,6 +117,14 @@ class Outbox:
         content = self._snapshot(alert) | more
         notice = Notice(subscription_id=subscription_id, alert_id=alert.id, reason=reason, content=content, due=due)
         self._session.add(notice)
+
+    def _follow_up_summary(self, subscription_id: int, alert: Alert, due: datetime) -> None:
+        """Whoever has had an alert in a summary is reminded of it, and is told when it clears."""
+        own = {"subscription_id": subscription_id, "alert_id": alert.id}
+        self._session.add(Notice(**own, reason=IN_SUMMARY, content={}, due=due, sent=due))
+        every_s = self._subscriptions[subscription_id].remind_every_s
+        if every_s and not alert.historic:
+            self._remind(subscription_id, alert, (due - self._now).total_seconds() + every_s)
 
     def _snapshot(self, alert: Alert) -> dict[str, Any]:
         asset = self._session.get(AssetRow, alert.asset_id) if alert.asset_id else None

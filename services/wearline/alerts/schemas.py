@@ -153,10 +153,6 @@ class SubscriptionAnswer(SubscriptionSettings):
     secret: Annotated[str | None, OMIT_NULL] = None
 
 
-class Delivered(Answer):
-    delivered: bool
-
-
 class FollowRequest(Strict):
     site: Line = ""
     asset: Tag | None = Field(default=None, description="With neither a site nor an asset, it is the whole fleet.")

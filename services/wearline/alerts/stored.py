@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from sqlalchemy import Select, case, func, select
 from sqlalchemy.orm import Session
 
-from wearline.alerts.tables import Alert, AlertEvent, Notice, SignRow
+from wearline.alerts.tables import IN_SUMMARY, SUMMARY, Alert, AlertEvent, Notice, SignRow
 from wearline.assets import AssetRow
 from wearline.core.errors import NotFound
 from wearline.core.texts import _
@@ -114,7 +114,9 @@ def count_by_state(session: Session) -> dict[str, int]:
 def count_told(session: Session, alert_id: int) -> int:
     """The subscriptions that have had a notice of this alert."""
     delivered = select(func.count(Notice.subscription_id.distinct())).where(Notice.sent.is_not(None))
-    return session.scalar(delivered.where(Notice.alert_id == alert_id)) or 0
+    awaiting_summary = select(Notice.subscription_id).filter_by(reason=SUMMARY, sent=None).correlate(None)
+    still_to_come = (Notice.reason == IN_SUMMARY) & Notice.subscription_id.in_(awaiting_summary)
+    return session.scalar(delivered.where(Notice.alert_id == alert_id, ~still_to_come)) or 0
 
 
 def unlike_work(session: Session, in_work: Collection[str]) -> Sequence[int]:

@@ -137,6 +137,10 @@ class Follow(Base):
     asset_id: Mapped[str | None] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"))
 
 
+SUMMARY = "summary"
+IN_SUMMARY = "in_summary"  # Such a notice is never sent. It records that a summary names its alert.
+
+
 class Notice(Base):
     """The outbox. A reminder or an escalation is a notice that is due later, so timers outlive a restart."""
 
@@ -146,7 +150,7 @@ class Notice(Base):
     id: Mapped[int] = mapped_column(primary_key=True)
     subscription_id: Mapped[int] = mapped_column(ForeignKey("subscriptions.id", ondelete="CASCADE"))
     alert_id: Mapped[int | None] = mapped_column(ForeignKey("alerts.id", ondelete="CASCADE"), index=True)
-    reason: Mapped[str]  # raised, worsened, cleared, reminder, escalated, digest or summary
+    reason: Mapped[str]  # raised, worsened, cleared, reminder, escalated, digest, summary or in_summary
     content: Mapped[dict[str, Any]]
     due: Mapped[datetime]
     message: Mapped[str | None]  # the message that carries it, the same on every attempt

@@ -5,11 +5,12 @@ from fastapi import APIRouter, HTTPException
 from wearline.alerts.channels.errors import Undelivered
 from wearline.alerts.destinations import destination_of, present, save_subscription, subscriptions_query
 from wearline.alerts.messages import trial_message
-from wearline.alerts.schemas import Delivered, SubscriptionAnswer, SubscriptionRequest
+from wearline.alerts.schemas import SubscriptionAnswer, SubscriptionRequest
 from wearline.alerts.stored import lock_alerts
 from wearline.alerts.subscriptions import get_subscription
 from wearline.core.errors import InputError
 from wearline.core.texts import _
+from wearline.mail import Delivery
 from wearline.web.inputs import Number
 from wearline.web.paging import Page, Paging
 from wearline.web.roles import ALL_SITES, Admin, Engineer, Stores
@@ -53,7 +54,7 @@ def remove_subscription(backend: Stores, _: Admin, subscription_id: Number) -> N
 
 
 @router.post("/subscriptions/{subscription_id}/test")
-def send_test(backend: Stores, user: Admin, subscription_id: Number) -> Delivered:
+def send_test(backend: Stores, user: Admin, subscription_id: Number) -> Delivery:
     """Sends at once, whatever the filters and the hour. 424 says why it did not arrive."""
     with backend.state.read() as session:
         destination = destination_of(session, get_subscription(session, subscription_id))
@@ -63,4 +64,4 @@ def send_test(backend: Stores, user: Admin, subscription_id: Number) -> Delivere
         )
     except Undelivered as error:
         raise HTTPException(424, _("The test was not delivered. {error}", error=error)) from None
-    return Delivered(delivered=True)
+    return Delivery(delivered=True)
