@@ -78,6 +78,8 @@ nav:
           - guides/reliability.md
           - guides/systems.md
           - guides/life-extension.md
+          - guides/test-size.md
+          - guides/experts.md
       - The server:
           - guides/server.md
           - guides/compose.md

@@ -1,6 +1,7 @@
 """The reliability commands: their speed, the sequential plans' risks, and how often the bounds on a life hold.
 
-Run all three parts, or name some: speed, plans, bounds. Times are CPU seconds of the whole command, start included.
+Also what a test that is chosen by its costs saves, and how often the experts' analysis raises a false flag.
+Run all parts, or name some: speed, plans, bounds, costs, experts. Times are CPU seconds of the whole command.
 """
 
 import json
@@ -9,14 +10,19 @@ import resource
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from scipy import stats
 
 from wearline_models.reliability.acceptance import Demand, sequential, single_stage
+from wearline_models.reliability.beliefs import belief_from_record
+from wearline_models.reliability.concordance import concordance, dissents, places_apart, places_apart_by_chance
+from wearline_models.reliability.economics import Economics, Losses
 from wearline_models.reliability.fitting import fit_laws
-from wearline_models.reliability.lattice import Process
+from wearline_models.reliability.lattice import Borders, Process
 from wearline_models.reliability.laws import Weibull
 from wearline_models.reliability.life_data import LifeData
 
@@ -112,7 +118,79 @@ def bounds(runs: int = 400) -> None:
         print(f"{units:5}{failures:10}{ours}{np.mean(wald_low & ~wald_high):12.2f}{np.mean(wald_low):7.2f}")
 
 
+def mean_cost(economics: Economics, borders: Borders, prior_failures: int | None) -> float:
+    """Over 2,000 evenly spread rates of the prior. Every test stops as soon as it has decided."""
+    first, second = vars(economics.belief).values()
+    prior = stats.beta(first, second) if economics.process.by_starts else stats.gamma(first, scale=1 / second)
+    total = 0.0
+    for rate in prior.ppf((np.arange(2000) + 0.5) / 2000):
+        accepted, length = borders.outcome(rate, prior_failures)
+        is_bad = rate > economics.required_rate
+        total += economics.test_cost(length)
+        total += economics.losses.accept * accepted if is_bad else economics.losses.reject * (1 - accepted)
+    return total / 2000
+
+
+def costs(runs: int = 1_000_000) -> None:
+    print("Losses 400,000 and 150,000. The baselines keep both risks at 0.1; the sequential one uses the prior too.")
+    print(f"{'':34}{'':16}{'at full length':^20}{'stopped once decided':^30}")
+    print(f"{'Case':34}{'plan':16}{'exact':>10}{'simulated':>10}{'this':>10}{'single':>10}{'sequent.':>10}   no test")
+    draw = np.random.default_rng(0)
+    hours = ("MTBF 400 h", False, 1 / 400, 1 / 800, 2000, 4)
+    starts = ("Starts 0.95", True, 0.05, 0.01, 1000, 25)
+    cases = [(hours, 1600, 2), (hours, 1600, 5), (hours, 20_000, 30), (starts, 40, 1)]
+    for (name, by_starts, required, good, fixed, each), exposure, failures in cases:
+        belief = belief_from_record(exposure, failures, by_starts)
+        economics = Economics(belief, required, fixed, each, Losses(400_000, 150_000))
+        plan = economics.least_cost()
+        first, second = vars(belief).values()
+        rates = draw.beta(first, second, runs) if by_starts else draw.gamma(first, 1 / second, runs)
+        counts = draw.binomial(int(plan.exposure), rates) if by_starts else draw.poisson(plan.exposure * rates)
+        accepted = counts <= plan.allowed
+        simulated = plan.test_cost + np.mean(np.where(rates > required, 400_000 * accepted, 150_000 * ~accepted))
+        demand = Demand(economics.process, required, good, 0.1, 0.1)
+        figures = [
+            plan.total_cost,
+            simulated,
+            mean_cost(economics, economics.borders(plan), None),
+            mean_cost(economics, single_stage(demand), None),
+            mean_cost(economics, sequential(replace(demand, prior=exposure)), failures),
+            economics.plan(0).total_cost,
+        ]
+        title = f"{name}, {failures} in {exposure:,}"
+        print(f"{title:34}{f'{plan.exposure:,.0f}, c = {plan.allowed}':16}", *(f"{cost:9,.0f}" for cost in figures))
+
+
+def experts(runs: int = 500) -> None:
+    print(f"Scores from 1 to 5, {runs} panels a cell. Sound experts see the true levels with noise of 0.7 points.")
+    print(
+        "Experts  factors   random panel called agreed: shuffled, χ²   sound panel flagged: expert, factor   ", end=""
+    )
+    print("found: random expert, contrary expert")
+    draw = np.random.default_rng(0)
+
+    def panel(levels: np.ndarray) -> np.ndarray:
+        likelihood, importance = np.clip(np.round(levels + draw.normal(0, 0.7, levels.shape)), 1, 5)
+        return likelihood * importance
+
+    for count, factors in ((3, 5), (5, 8), (8, 12)):
+        found = []
+        for _ in range(runs):
+            by_chance = concordance(panel(draw.uniform(1, 5, (2, count, factors))))
+            levels = np.repeat(draw.uniform(1, 5, (2, 1, factors)), count, axis=1)
+            sound = panel(levels)
+            apart = np.array([dissent.stands_apart for dissent in dissents(sound)])
+            disputed = places_apart(sound[~apart]) >= places_apart_by_chance(factors)
+            guessing = np.vstack([panel(draw.uniform(1, 5, (2, 1, factors))), sound[1:]])
+            contrary = np.vstack([panel(6 - levels[:, :1]), sound[1:]])
+            named = [dissents(scores)[0].stands_apart for scores in (guessing, contrary)]
+            found.append([by_chance.beyond_chance, by_chance.p_chi_square <= 0.05, apart.any(), disputed.any(), *named])
+        print(f"{count:7}{factors:9}", *(f"{share:16.3f}" for share in np.mean(found, axis=0)))
+
+
+PARTS = {"speed": speed, "plans": plans, "bounds": bounds, "costs": costs, "experts": experts}
+
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("speed", "plans", "bounds"):
-        {"speed": speed, "plans": plans, "bounds": bounds}[part]()
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
         print()

@@ -8,6 +8,9 @@ from .forecasts.analyses import backtest, forecast, residual
 from .motors.analyses import bearing, current, motor
 from .normal_behaviour.analyses import normal
 from .planning.analyses.plan import plan
+from .reliability.analyses.designs import extend, system
+from .reliability.analyses.judgements import experts, sample_size
+from .reliability.analyses.records import indicators, life
 from .transformers.analyses.gas import gas
 from .transformers.analyses.health import health
 from .transformers.analyses.oil import bushings, oil
@@ -22,10 +25,14 @@ __all__ = [
     "connect",
     "current",
     "example",
+    "experts",
+    "extend",
     "forecast",
     "furans",
     "gas",
     "health",
+    "indicators",
+    "life",
     "loading",
     "locate",
     "maintenance",
@@ -34,5 +41,7 @@ __all__ = [
     "oil",
     "plan",
     "residual",
+    "sample_size",
+    "system",
     "thermal",
 ]

@@ -19,10 +19,14 @@ PUBLIC = """
     connect
     current
     example
+    experts
+    extend
     forecast
     furans
     gas
     health
+    indicators
+    life
     loading
     locate
     maintenance
@@ -31,6 +35,8 @@ PUBLIC = """
     oil
     plan
     residual
+    sample_size
+    system
     thermal
 """.split()  # noqa: SIM905
 FUNCTIONS = [getattr(wearline, name) for name in PUBLIC if inspect.isfunction(getattr(wearline, name))]

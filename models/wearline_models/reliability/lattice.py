@@ -67,6 +67,11 @@ class Borders:
     reject: Floats  # reject if the r-th failure comes at reject[r] or sooner; rising
     start: float = 0.0
 
+    @property
+    def longest(self) -> float:
+        """The test's own longest course. Borders with no row at all reject with no test."""
+        return max(float(self.accept[-1]) - self.start, 0) if len(self.accept) else 0.0
+
     def decide(self, exposure: float, failures: int) -> Decision:
         if failures >= len(self.accept):
             return "reject"
@@ -77,6 +82,8 @@ class Borders:
     def outcome(self, rate: float, prior_failures: int | None = None) -> Outcome:
         """Without `prior_failures`, the prior is whatever equipment with this same rate would have left."""
         size = len(self.accept)
+        if not size:
+            return Outcome(0.0, 0.0)
         counts = np.arange(size, dtype=float)
         if prior_failures is None:
             walking = self.process.chances(counts, self.start, rate)

@@ -20,6 +20,8 @@ GUIDES = {
     "/search*": "fault-search.html",
     "/reliability/systems*": "systems.html",
     "/reliability/extensions*": "life-extension.html",
+    "/reliability/sample-size": "test-size.html",
+    "/reliability/experts": "experts.html",
     "/reliability*": "reliability.html",
     "/backtests*": "forecasts.html#test-it-on-your-own-machines",
     "/register*": "register.html",

@@ -22,7 +22,7 @@ GROUPS = {
     "Diagnose motors": ("bearing", "current", "motor", "normal"),
     "Find a fault": ("locate", "search"),
     "Plan maintenance": ("plan", "risk", "spares", "maintenance"),
-    "Analyse reliability": ("life", "indicators", "system", "extend", "sample-size"),
+    "Analyse reliability": ("life", "indicators", "system", "extend", "sample-size", "experts"),
     "Look after the server": ("check", "backup", "restore", "token", "grafana"),
 }
 

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from wearline.core.texts import _
 
+LONGEST_NOTE = 2000
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w-]+(\.[\w-]+)*", re.ASCII)
 
 
@@ -44,7 +45,7 @@ def _split_at_commas(value: Any) -> Any:
 
 
 Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
-Note = Annotated[str, Field(max_length=2000, pattern=r"^[^\x00]*$")]
+Note = Annotated[str, Field(max_length=LONGEST_NOTE, pattern=r"^[^\x00]*$")]
 TimeZone = Annotated[str, Field(max_length=100, examples=["Europe/Kyiv"]), AfterValidator(_known_zone)]
 EmailAddress = Annotated[str, Field(max_length=200, examples=["name@example.com"]), AfterValidator(_address)]
 COMMAS = BeforeValidator(_split_at_commas)  # For a list: a form may send it as one line with commas.

@@ -2,17 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from datetime import timedelta
 
 import numpy as np
 
 from wearline.core import words
-from wearline.core.backend import Backend
-from wearline.core.errors import InputError
 from wearline.core.numbers import finite
-from wearline.reliability.extension_file import ExtensionCase, Indicator, Requirement, ServiceInterval
-from wearline.reliability.options import FleetChoice
-from wearline.reliability.records import Fleet
+from wearline.core.texts import _
+from wearline.reliability.extension_file import ExtensionCase
 from wearline.reliability.schemas.extensions import (
     Border,
     CharacteristicPoint,
@@ -27,93 +23,23 @@ from wearline.reliability.schemas.extensions import (
     Risks,
     SimulatedRisks,
 )
+from wearline.reliability.schemas.sizing import Indicator
+from wearline.reliability.sizing import size_test
+from wearline.reliability.summaries import percent
+from wearline.reliability.trials import Trial, trials_of
 from wearline_models.errors import ModelError
 from wearline_models.reliability.acceptance import PLANNERS, Demand, single_stage
 from wearline_models.reliability.ageing import Interval, RateTrend, rate_trend
-from wearline_models.reliability.lattice import Borders, Decision, Process
+from wearline_models.reliability.lattice import Borders, Decision
 
 RUNS = 100_000
 NAMES = {"mtbf": "MTBF", "start": "probability of starting"}
-_YEAR = timedelta(days=365.25)
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One indicator's test. Exposure and failures count from the test's own beginning."""
-
-    indicator: Indicator
-    need: Requirement
-    prior: ServiceInterval | None
-
-    def rate(self, level: float) -> float:
-        return 1 - level if self.indicator == "start" else 1 / level
-
-    level = rate  # each of the two is its own inverse
-
-    @property
-    def prior_failures(self) -> int:
-        return self.prior.failures if self.prior else 0
-
-    @property
-    def demand(self) -> Demand:
-        need = self.need
-        process = Process(by_starts=self.indicator == "start")
-        rates = self.rate(need.required), self.rate(need.good)
-        return Demand(process, *rates, need.consumer_risk, need.producer_risk, self.prior.exposure if self.prior else 0)
-
-    @property
-    def borders(self) -> Borders:
-        return PLANNERS[self.need.plan](self.demand)
-
-    def walk(self) -> tuple[Decision, float, list[float]]:
-        """The decision, the exposure at which it fell or which has been reached, and the failures until then."""
-        borders = self.borders
-        tested = 0.0
-        failures = list[float]()
-        decision = borders.decide(borders.start, self.prior_failures)
-        for result in self.need.results:
-            if decision != "continue":
-                break
-            goal = float(borders.accept[self.prior_failures + len(failures)]) - borders.start
-            if result.tested > goal or (result.tested == goal and not result.failed):
-                return "accept", goal, failures
-            tested = result.tested
-            if result.failed:
-                failures.append(tested)
-                decision = borders.decide(borders.start + tested, self.prior_failures + len(failures))
-        return decision, tested, failures
 
 
 @dataclass(frozen=True)
 class ExtensionAnalysis:
     result: ExtensionResult
     trends: dict[Indicator, RateTrend]
-
-
-def trials_of(case: ExtensionCase) -> list[Trial]:
-    return [
-        Trial(name, need, max(need.service, key=lambda row: row.age) if need.prior and need.service else None)
-        for name, need in case.requirements.items()
-    ]
-
-
-def with_service(case: ExtensionCase, backend: Backend) -> ExtensionCase:
-    """Turns `records` into the whole years of service that the failure log covers."""
-    if not (case.mtbf and (records := case.mtbf.records)):
-        return case
-    fleet = Fleet(backend, FleetChoice(kind=records.kind, site=records.site))
-    service = []
-    years = min((fleet.now - fleet.log_start) // _YEAR, int(case.age_now), 200) if fleet.log_start else 0
-    for back in reversed(range(years)):
-        stops, hours = fleet.stops(fleet.now - (back + 1) * _YEAR, fleet.now - back * _YEAR)
-        if hours >= 1:
-            failures = sum(not stop.planned for stop in stops)
-            service.append(ServiceInterval(age=case.age_now - back - 0.5, exposure=round(hours), failures=failures))
-    if not service:
-        raise InputError(
-            "The failure log covers less than a year of these machines. Give the service intervals yourself."
-        )
-    return case.model_copy(update={"mtbf": case.mtbf.model_copy(update={"records": None, "service": service})})
 
 
 def analyse_extension(case: ExtensionCase) -> ExtensionAnalysis:
@@ -130,6 +56,18 @@ def analyse_extension(case: ExtensionCase) -> ExtensionAnalysis:
         found = indicators[test.indicator] = _describe_test(test, trend)
         if found.decision != "continue" and test.need.results and test.need.results[-1].tested > found.tested:
             notes.append(f"The test of the {name} was decided before its last result, which counts in the trend alone.")
+        if (
+            test.need.criterion
+            and found.decision == "accept"
+            and found.chance_of_required < 1 - test.need.consumer_risk
+        ):
+            notes.append(
+                _(
+                    "The {name} is accepted by its costs. The chance that it meets the requirement is only {chance}.",
+                    name=name,
+                    chance=percent(found.chance_of_required, 2),
+                )
+            )
     decision = decision_of(case)
     new_life, reason = _new_life(case, decision, indicators)
     result = ExtensionResult(
@@ -153,6 +91,39 @@ def _describe_test(test: Trial, trend: IndicatorTrend | None) -> IndicatorTest:
     demand = test.demand
     borders = test.borders
     need = test.need
+    single_stage_length, plans = (None, []) if need.criterion else _compared_plans(demand)
+    exact = _exact(demand, borders, single_stage_length)
+    risks = exact if need.criterion else need
+    question = test.sizing_question
+    prior = None
+    if test.head_start:
+        prior = Prior(**test.head_start.model_dump(), **dict(_exact(demand, borders, None, test.prior_failures)))
+    decision, tested, failures = test.walk()
+    exposure = borders.start + tested
+    count = test.prior_failures + len(failures)
+    return IndicatorTest(
+        required=need.required,
+        good=need.good,
+        plan=need.plan,
+        planned=Risks(consumer_risk=risks.consumer_risk, producer_risk=risks.producer_risk),
+        prior=prior,
+        exact=exact,
+        simulated=_simulated(demand, borders),
+        plans=plans,
+        borders=_border_rows(borders, test.prior_failures),
+        characteristic=_characteristic(test, borders),
+        decision=decision,
+        tested=tested,
+        failures_at=failures,
+        to_accept=float(borders.accept[count]) - exposure if decision == "continue" else None,
+        chance_of_required=test.chance_of_required(tested, len(failures)),
+        trend=trend,
+        sizing=size_test(question, need.criterion) if question else None,
+    )
+
+
+def _compared_plans(demand: Demand) -> tuple[float | None, list[ComparedPlan]]:
+    """The mean length of the single-stage test with no prior, and every kind of plan beside it."""
     without_prior = replace(demand, prior=0)
     try:
         single_stage_length: float | None = without_prior.mean_length(single_stage(without_prior))
@@ -163,30 +134,7 @@ def _describe_test(test: Trial, trend: IndicatorTrend | None) -> IndicatorTest:
         for each in dict.fromkeys([without_prior, demand] if single_stage_length else [demand])
         for name, planner in reversed(PLANNERS.items())
     ]
-    prior = None
-    if test.prior:
-        prior = Prior(**test.prior.model_dump(), **dict(_exact(demand, borders, None, test.prior_failures)))
-    decision, tested, failures = test.walk()
-    exposure = borders.start + tested
-    count = test.prior_failures + len(failures)
-    return IndicatorTest(
-        required=need.required,
-        good=need.good,
-        plan=need.plan,
-        planned=Risks.model_validate(need),
-        prior=prior,
-        exact=_exact(demand, borders, single_stage_length),
-        simulated=_simulated(demand, borders),
-        plans=plans,
-        borders=_border_rows(borders, test.prior_failures),
-        characteristic=_characteristic(test, borders),
-        decision=decision,
-        tested=tested,
-        failures_at=failures,
-        to_accept=float(borders.accept[count]) - exposure if decision == "continue" else None,
-        chance_of_required=1 - float(borders.process.at_most(count, exposure, demand.required_rate)),
-        trend=trend,
-    )
+    return single_stage_length, plans
 
 
 def _simulated(demand: Demand, borders: Borders) -> SimulatedRisks:
@@ -232,7 +180,7 @@ def _exact(demand: Demand, borders: Borders, single_stage_length: float | None, 
         consumer_risk=required.accepted,
         producer_risk=1 - good.accepted,
         mean_length=MeanLength(required=required.mean_length, good=good.mean_length),
-        longest=max(float(borders.accept[-1]) - borders.start, 0),
+        longest=borders.longest,
         shorter_by=1 - mean_length / single_stage_length if single_stage_length else None,
     )
 

@@ -1,13 +1,15 @@
 """The case for extending an assigned life: the same shape in TOML and in the API."""
 
-from typing import Annotated, Literal, Self
+from contextlib import suppress
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
 from wearline.core.names import Name
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
+from wearline.reliability.schemas.sizing import CRITERIA, Costs, Criterion, Indicator
 
-Indicator = Literal["mtbf", "start"]
 Size = Annotated[float, Field(ge=1e-6, le=1e12)]
 Risk = Annotated[float, Field(ge=0.001, le=0.4)]
 
@@ -33,11 +35,38 @@ class Requirement(Strict):
     good: Size
     consumer_risk: Risk = 0.1
     producer_risk: Risk = 0.1
-    plan: Literal["sequential", "two_stage", "single_stage"] = "sequential"
+    plan: Literal["sequential", "two_stage", "single_stage", Criterion] = "sequential"
     prior: bool = True
     service: list[ServiceInterval] = Field(default=[], max_length=200)
     records: FromRecords | None = None
     results: list[Result] = Field(default=[], max_length=1000)
+    costs: Costs | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plan_follows_costs(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or "costs" not in given:
+            return given
+        if not given["costs"]:  # A form sends its empty group of fields too.
+            return given | {"costs": None}
+        with suppress(ValidationError):  # The field's own check reports it, with its place.
+            return {"plan": Costs.model_validate(given["costs"]).criteria[0]} | given
+        return given
+
+    @property
+    def criterion(self) -> Criterion | None:
+        """None for a test that is planned from its risks."""
+        return next((criterion for criterion in CRITERIA if criterion == self.plan), None)
+
+    @model_validator(mode="after")
+    def _has_what_costs_need(self) -> Self:
+        if self.costs and not (self.prior and (self.service or self.records)):
+            raise ValueError(_("costs are averaged over the prior, so give the service or records, and use the prior"))
+        if self.criterion:
+            if self.costs is None:
+                raise ValueError(_("this plan is chosen by the costs of the test, so give them"))
+            self.costs.check_enough_for(self.criterion)
+        return self
 
     @model_validator(mode="after")
     def _is_in_order(self) -> Self:

@@ -9,11 +9,12 @@ from sqlalchemy.orm import Session
 from wearline.assets import AssetRow
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.fields import LONGEST_NOTE
 from wearline.core.names import tag_problem
 from wearline.core.times import from_micros, to_micros
 from wearline.reliability.failures import record_failure, record_outage
 from wearline.reliability.log_files import optional, planned, read_interruptions, texts
-from wearline.reliability.schemas.failures import LONGEST_NOTE, LogImport
+from wearline.reliability.schemas.failures import LogImport
 from wearline.tabular.table import Table
 
 MOST_ROWS = 50_000

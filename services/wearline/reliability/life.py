@@ -9,7 +9,7 @@ import numpy as np
 from wearline.core import words
 from wearline.core.numbers import finite
 from wearline.reliability.life_file import read_life_data, read_repair_histories
-from wearline.reliability.options import LifeOptions, SampleOptions
+from wearline.reliability.options import LifeOptions
 from wearline.reliability.schemas.life import (
     ChiSquareTest,
     FittedLaw,
@@ -18,7 +18,6 @@ from wearline.reliability.schemas.life import (
     NextFailure,
     PowerLawProcess,
     ResidualLives,
-    SampleSize,
     SurvivalPoint,
     TrendResult,
 )
@@ -29,7 +28,6 @@ from wearline_models.reliability.fitting import FEWEST_FAILURES, Fit, fit_laws, 
 from wearline_models.reliability.laws import LAWS, Law, Weibull
 from wearline_models.reliability.life_data import LifeData, SurvivalCurve, kaplan_meier
 from wearline_models.reliability.repairable import History, Trend, failure_trend
-from wearline_models.reliability.sample_size import units_for_mean, units_to_show
 
 _CLOSE = 2.0  # laws within this much BIC of the best cannot be told from it
 MOST_POINTS = 400
@@ -116,17 +114,6 @@ def analyse_trend(
     result.power_law = PowerLawProcess(**asdict(law), shape_bounds=list(map(finite, trend.shape_bounds)))
     result.next_failure = NextFailure(age=age, mtbf=finite(trend.mtbf(age)), **_lives(law.after(age), options.gammas))
     return TrendAnalysis(result, histories, trend)
-
-
-def sample_sizes(options: SampleOptions) -> SampleSize:
-    reliability = options.reliability
-    error = options.error
-    confidence = options.confidence
-    return SampleSize(
-        **options.model_dump(),
-        units_to_show=units_to_show(reliability, confidence, options.failures) if reliability else None,
-        units_for_mean=units_for_mean(error, options.variation, confidence) if error else None,
-    )
 
 
 def spread(count: int, most: int = MOST_POINTS) -> list[int]:

@@ -1,15 +1,19 @@
 """What a user may ask of each analysis: the flags of its command, and the query of its routes."""
 
 from contextlib import suppress
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationError, model_validator
 
+from wearline.core.errors import explain
+from wearline.core.texts import _
 from wearline.core.tomlfile import Strict
+from wearline.reliability.schemas.sizing import Costs, Criterion, Money
 
 Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
 Probability = Annotated[float, Field(ge=1e-6, le=1 - 1e-9)]
 Size = Annotated[float, Field(ge=1e-9, le=1e15)]
+Exposure = Annotated[float, Field(ge=1e-6, le=1e12)]
 Text = Annotated[str, Field(max_length=200, pattern=r"^[^\x00]*$")]
 
 
@@ -79,12 +83,65 @@ class SampleOptions(Options):
     failures: int = Field(default=0, ge=0, le=1000)
     error: Annotated[float, Field(ge=1e-4, le=10)] | None = None
     variation: float = Field(default=1, ge=0.01, le=10)
+    mtbf: Exposure | None = Field(default=None, description="The MTBF to show, in hours.")
+    good: Exposure | None = Field(default=None, description="With costs: the higher level that should pass.")
+    prior_exposure: Exposure | None = Field(default=None, description="The hours, or the starts, of recent service.")
+    prior_failures: Annotated[float, Field(ge=0, le=1e6)] | None = Field(
+        default=None, description="The failures in that service."
+    )
+    fixed_cost: Annotated[float, Field(ge=0, le=1e15)] | None = Field(
+        default=None, description="The cost of testing at all."
+    )
+    unit_cost: Money | None = Field(default=None, description="The cost of each hour, or of each start.")
+    accept_loss: Money | None = Field(default=None, description="The loss if bad equipment is accepted.")
+    reject_loss: Money | None = Field(default=None, description="The loss if good equipment is rejected.")
+    budget: Money | None = Field(default=None, description="The most that the test may cost.")
+    choose: Criterion | None = Field(default=None, description="Default: the least cost, if the losses are given.")
+
+    @property
+    def costs(self) -> Costs | None:
+        given = self.model_dump(include=set(Costs.model_fields), exclude_none=True)
+        try:
+            return Costs(**given) if given else None
+        except ValidationError as error:
+            raise ValueError(explain(error.errors())) from error
 
     @model_validator(mode="after")
     def _asks_something(self) -> Self:
-        if self.reliability is None and self.error is None:
-            raise ValueError("give the reliability to show, or the relative error allowed in the mean life")
+        if self.reliability is None and self.error is None and self.mtbf is None:
+            raise ValueError(
+                _("give the reliability or the MTBF to show, or the relative error allowed in the mean life")
+            )
+        costs = self.costs
+        if costs:
+            self._check_sizing(costs)
+        elif self.choose or self.good or self.prior_exposure or self.prior_failures is not None:
+            raise ValueError(_("a prior and a good level serve to choose a test by its costs, so give the costs too"))
         return self
+
+    def _check_sizing(self, costs: Costs) -> None:
+        required = self.mtbf or self.reliability
+        if required is None or (self.mtbf and self.reliability):
+            raise ValueError(_("to choose a test by its costs, give either the MTBF or the reliability to show"))
+        if self.prior_exposure is None or self.prior_failures is None:
+            raise ValueError(_("to choose a test by its costs, give the prior: its exposure and its failures"))
+        highest = 1 - 1e-9 if self.reliability else 1e6 * required
+        if self.good and not required < self.good <= highest:
+            raise ValueError(_("the good level must lie above the required one; for a reliability, it is below 1"))
+        if self.choose:
+            costs.check_enough_for(self.choose)
+
+
+class ExpertOptions(Options):
+    values: Literal["scores", "ranks"] | None = Field(
+        default=None, description="For one number from each expert: a high score is a great risk, and so is rank 1."
+    )
+    rows: Literal["factors", "experts"] | None = Field(
+        default=None, description="What each row of a wide table stands for, if its header does not say."
+    )
+    scale: Annotated[float, Field(gt=0, le=1e9)] | None = Field(
+        default=None, description="The highest possible score. A higher one is refused."
+    )
 
 
 class SystemOptions(WithGammas):

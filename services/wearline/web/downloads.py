@@ -32,7 +32,7 @@ class ListAsWorkbook(Exception):
 
     def __init__(self, name: str, items: Sequence[Any]) -> None:
         super().__init__(name)
-        self.response = download(as_workbook(_header(name), _rows(items)), f"{name}.xlsx", XLSX_TYPE)
+        self.response = download(as_workbook(_header(name), with_headers(items)), f"{name}.xlsx", XLSX_TYPE)
 
 
 def download(content: bytes, name: str, media_type: str) -> Response:
@@ -43,7 +43,8 @@ def download(content: bytes, name: str, media_type: str) -> Response:
     )
 
 
-def _rows(items: Sequence[Any]) -> list[list[Any]]:
+def with_headers(items: Sequence[Any]) -> list[list[Any]]:
+    """The rows of a sheet: readable headers, and then one row for each item."""
     flat = [dict(_flattened("", item.model_dump() if isinstance(item, BaseModel) else item)) for item in items]
     names = list(dict.fromkeys(name for item in flat for name in item))
     has_times = {name for item in flat for name, value in item.items() if isinstance(value, datetime)}

@@ -8,8 +8,9 @@ from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.names import Name
 from wearline.core.tomlfile import check, parse
-from wearline.reliability.extending import analyse_extension, decision_of, with_service
-from wearline.reliability.extension_file import ExtensionCase, Indicator, Result
+from wearline.reliability.extending import analyse_extension, decision_of
+from wearline.reliability.extension_file import ExtensionCase, Result
+from wearline.reliability.extension_records import with_service
 from wearline.reliability.inputs import OnlyNew, SavedName
 from wearline.reliability.saved import case_of, saved_extension, saved_extensions
 from wearline.reliability.schemas.extensions import (
@@ -19,6 +20,7 @@ from wearline.reliability.schemas.extensions import (
     KeptCaseResult,
     NamedExtensionResult,
 )
+from wearline.reliability.schemas.sizing import Indicator
 from wearline.reliability.system_file import LONGEST_TEXT
 from wearline.reliability.tables import SavedExtension
 from wearline.web.paging import Page, Paging

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from wearline.core.charts.style import BAND, BLUE, GREEN, INK, MUTED, RED, Figure, figure, level, line, mark
+from wearline.reliability.charts.sizing import sizing_charts
 from wearline.reliability.extending import ExtensionAnalysis
-from wearline.reliability.extension_file import Indicator
 from wearline.reliability.schemas.extensions import IndicatorTest, IndicatorTrend
+from wearline.reliability.schemas.sizing import Indicator
 from wearline_models.arrays import Floats
 
 _ACCEPT = "rgba(24, 121, 78, 0.16)"
@@ -20,8 +21,12 @@ def extension_charts(analysis: ExtensionAnalysis, indicator: Indicator) -> list[
     exposure = "Starts" if indicator == "start" else f"Running time, {unit}"
     name = "Probability of starting" if indicator == "start" else f"MTBF, {unit}"
     charts = [("The test so far", _staircase(found, exposure))] if found.borders else []
+    if found.sizing:
+        charts += sizing_charts(found.sizing, unit)
     if found.trend:
         charts.append(("Trend with age", _trend(analysis, indicator, found.trend, name)))
+    if found.sizing and found.sizing.chosen.plan == found.plan and not found.borders:
+        return charts  # With no test there is no operating characteristic to draw.
     points = found.characteristic
     levels = [point.level for point in points]
     marks = [mark(found.required, "Required", RED), mark(found.good, "Good", GREEN)]

@@ -1,4 +1,4 @@
-"""wearline life, indicators and sample-size, and the import of failure logs."""
+"""wearline life and indicators, and the import of failure logs."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from wearline.core import words
-from wearline.core.errors import InputError
+from wearline.core.calls import for_command
 from wearline.core.flags import AsJson, Data, Gamma, Plot, open_backend
 from wearline.core.output import print_json
-from wearline.reliability.cli.summary import checked, present, print_summary
+from wearline.reliability.cli.summary import Confidence, present
 from wearline.tabular.flags import reads_tables
+from wearline.tabular.given import as_keywords
 from wearline.tabular.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-Confidence = Annotated[float, typer.Option(help="Of the bounds, such as 0.9.")]
 Kind = Annotated[str | None, typer.Option(help="Own records: assets of this kind.")]
 Site = Annotated[str | None, typer.Option(help="Own records: assets on this site.")]
 AssetId = Annotated[str | None, typer.Option(metavar="ID", help="Own records: this asset.")]
@@ -47,31 +47,25 @@ def life(
     reading: ReadOptions,
 ) -> None:
     """Fit laws of life to failure records."""
-    from wearline.reliability.charts.life_data import life_charts
-    from wearline.reliability.life import life_from_file
-    from wearline.reliability.options import OwnLifeOptions
+    from wearline.reliability.analyses import records
     from wearline.reliability.summaries.life import summarise_life
-    from wearline.tabular.table import read_table
 
-    choice = _choice(file, kind=kind, site=site, asset=asset, part=part)
-    options = checked(
-        OwnLifeOptions,
+    result = for_command(records.life)(
+        file,
         law=law,
         age=age,
         shape=shape,
         repairable=repairable,
         gamma=gamma,
         confidence=confidence,
-        **choice,
+        kind=kind,
+        site=site,
+        asset=asset,
+        part=part,
+        data=data,
+        **as_keywords(reading),
     )
-    if file:
-        analysis = life_from_file(read_table(file, reading), options)
-    else:
-        from wearline.reliability.own_life import life_from_records
-
-        analysis = life_from_records(open_backend(data), options)
-    title = f"Life data: {file.name if file else 'own records'}"
-    present(analysis.result, as_json, [summarise_life(analysis.result)], plot, title, lambda: life_charts(analysis))
+    present(result, as_json, [summarise_life(result)], plot, f"Life data: {file.name if file else 'own records'}")
 
 
 @app.command()
@@ -99,42 +93,26 @@ def indicators(
     reading: ReadOptions,
 ) -> None:
     """Calculate MTBF, availability, SAIDI or failure mode ranks."""
-    from wearline.reliability.charts.life_data import indicator_charts
-    from wearline.reliability.indicators import indicators_from_file, indicators_from_records
-    from wearline.reliability.options import OwnIndicatorOptions
+    from wearline.reliability.analyses import records
     from wearline.reliability.summaries.indicators import summarise_indicators
-    from wearline.tabular.table import read_table
 
-    choice = _choice(file, kind=kind, site=site, asset=asset, days=days)
-    supply = {"customers": customers, "threshold": threshold, "demand_kw": demand_kw}
-    options = checked(OwnIndicatorOptions, hours=hours, units=units, confidence=confidence, **supply, **choice)
-    if file:
-        result = indicators_from_file(read_table(file, reading), options)
-    else:
-        result = indicators_from_records(open_backend(data), options)
+    result = for_command(records.indicators)(
+        file,
+        hours=hours,
+        units=units,
+        customers=customers,
+        threshold=threshold,
+        demand_kw=demand_kw,
+        confidence=confidence,
+        kind=kind,
+        site=site,
+        asset=asset,
+        days=days,
+        data=data,
+        **as_keywords(reading),
+    )
     title = f"Indicators: {file.name if file else 'own records'}"
-    present(result, as_json, [summarise_indicators(result)], plot, title, lambda: indicator_charts(result))
-
-
-@app.command("sample-size")
-def sample_size(
-    reliability: Annotated[float | None, typer.Option(help="The probability of no failure to show.")] = None,
-    failures: Annotated[int, typer.Option(help="How many failures the test may have.")] = 0,
-    error: Annotated[
-        float | None, typer.Option(help="The relative error allowed in the mean life, such as 0.1.")
-    ] = None,
-    variation: Annotated[float, typer.Option(help="The coefficient of variation of the life.")] = 1,
-    confidence: Confidence = 0.9,
-    as_json: AsJson = False,
-) -> None:
-    """Calculate how many units a life test needs."""
-    from wearline.reliability.life import sample_sizes
-    from wearline.reliability.options import SampleOptions
-    from wearline.reliability.summaries.life import summarise_sample
-
-    asked = {"reliability": reliability, "failures": failures, "error": error, "variation": variation}
-    result = sample_sizes(checked(SampleOptions, confidence=confidence, **asked))
-    return print_json(result) if as_json else print_summary(summarise_sample(result))
+    present(result, as_json, [summarise_indicators(result)], plot, title)
 
 
 @app.command("import-failures")
@@ -168,12 +146,6 @@ def import_outages(
 
     table = read_table(file, reading)
     _imported(importing.import_outages(open_backend(data, create=True), table, "Import"), as_json)
-
-
-def _choice(file: Path | None, **flags: object) -> dict[str, object]:
-    if file and (given := [name for name, value in flags.items() if value is not None]):
-        raise InputError(f"--{given[0]} chooses among the service's own records. Leave out either it or the file.")
-    return flags
 
 
 def _imported(counts: "LogImport", as_json: bool) -> None:

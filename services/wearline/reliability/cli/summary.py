@@ -1,38 +1,24 @@
 """How the reliability commands take their flags and show their answers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Annotated
 
-from wearline.core.charts.style import Figure
+import typer
+
 from wearline.core.output import print_json, print_table
 
 if TYPE_CHECKING:
-    from pydantic import BaseModel
-
+    from wearline.core.results import Result
     from wearline.reliability.summaries import Summary
 
-Model = TypeVar("Model", bound="BaseModel")
+Confidence = Annotated[float, typer.Option(help="Of the bounds, such as 0.9.")]
 
 
-def checked(options: type[Model], **flags: object) -> Model:
-    from wearline.core.tomlfile import check
+def present(result: "Result", as_json: bool, summaries: Sequence["Summary"], plot: Path | None, title: str) -> None:
+    from wearline.core.results import write_charts
 
-    return check(flags, options, "The flags")
-
-
-def present(
-    result: "BaseModel",
-    as_json: bool,
-    summaries: Sequence["Summary"],
-    plot: Path | None,
-    title: str,
-    charts: Callable[[], Sequence[tuple[str, Figure]]],
-) -> None:
-    if plot:
-        from wearline.core.charts.document import write_plot
-
-        write_plot(plot, title, charts())
+    write_charts(result, plot, title)
     if as_json:
         return print_json(result)
     for number, summary in enumerate(summaries):

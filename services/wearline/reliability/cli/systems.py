@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from wearline.core.errors import InputError
-from wearline.core.flags import AsJson, Data, Gamma, Plot, open_backend
-from wearline.reliability.cli.summary import checked, present
+from wearline.core.calls import for_command
+from wearline.core.flags import AsJson, Data, Gamma, Plot
+from wearline.reliability.cli.summary import present
 
 app = typer.Typer()
 
@@ -33,27 +33,23 @@ def system(
     as_json: AsJson = False,
 ) -> None:
     """Calculate a system's life, availability and weak points."""
-    from wearline.core.tomlfile import load
-    from wearline.reliability.assembly import assemble
-    from wearline.reliability.charts.systems import system_charts
-    from wearline.reliability.options import SystemOptions
+    from wearline.reliability.analyses import designs
     from wearline.reliability.summaries.systems import summarise_system
-    from wearline.reliability.system_file import SystemModel
-    from wearline.reliability.systems import analyse_system
 
-    design = {"improve": improve, "budget": budget, "target": target, "require": require}
-    options = checked(SystemOptions, gamma=gamma, time=time, switch_failure=switch_failure, spares=spares, **design)
-    if file and not saved:
-        model = load(file, SystemModel)
-    else:
-        from wearline.reliability.saved import model_of, saved_system
-
-        name = _name(file, saved)
-        with open_backend(data).state.read() as session:
-            model = model_of(saved_system(session, name))
-    analysis = analyse_system(assemble(model, open_backend(data) if model.assets else None), options)
-    result = analysis.result
-    present(result, as_json, [summarise_system(result)], plot, result.title, lambda: system_charts(analysis))
+    result = for_command(designs.system)(
+        file,
+        gamma=gamma,
+        time=time,
+        improve=improve,
+        budget=budget,
+        target=target,
+        require=require,
+        switch_failure=switch_failure,
+        spares=spares,
+        saved=saved,
+        data=data,
+    )
+    present(result, as_json, [summarise_system(result)], plot, result.title)
 
 
 @app.command()
@@ -66,40 +62,9 @@ def extend(
     as_json: AsJson = False,
 ) -> None:
     """Plan and judge the tests for a longer assigned life."""
-    from wearline.core.tomlfile import load
-    from wearline.reliability.charts.extension import extension_charts
-    from wearline.reliability.extending import analyse_extension, with_service
-    from wearline.reliability.extension_file import ExtensionCase
-    from wearline.reliability.saved import case_of, saved_extension
+    from wearline.reliability.analyses import designs
     from wearline.reliability.summaries.extending import summarise_extension, summarise_test
 
-    if file and not saved:
-        case = load(file, ExtensionCase)
-    else:
-        name = _name(file, saved)
-        with open_backend(data).state.read() as session:
-            case = case_of(saved_extension(session, name))
-    if case.mtbf and case.mtbf.records:
-        case = with_service(case, open_backend(data))
-    analysis = analyse_extension(case)
-    title = case.title or saved or "Extending an assigned life"
-    result = analysis.result
-    if report:
-        from wearline.reliability.extension_report import write_report
-
-        write_report(report, title, analysis)
-    summaries = [summarise_extension(result), *(summarise_test(result, name) for name in case.requirements)]
-    present(
-        result,
-        as_json,
-        summaries,
-        plot,
-        title,
-        lambda: [c for name in case.requirements for c in extension_charts(analysis, name)],
-    )
-
-
-def _name(file: Path | None, saved: str | None) -> str:
-    if file or not saved:
-        raise InputError("Give either a file or --saved NAME.")
-    return saved
+    result = for_command(designs.extend)(file, report=report, saved=saved, data=data)
+    summaries = [summarise_extension(result), *(summarise_test(result, name) for name in result.indicators)]
+    present(result, as_json, summaries, plot, designs.extension_title(result, saved))

@@ -5,6 +5,8 @@ from fastapi import APIRouter, Request, Response
 from wearline.reliability.extending import analyse_extension, decision_of
 from wearline.reliability.extension_report import report_values
 from wearline.reliability.inputs import SavedName
+from wearline.reliability.pages.answers import export_of
+from wearline.reliability.result_rows import extension_tables
 from wearline.reliability.saved import case_of, saved_extension, saved_extensions
 from wearline.web.render import render
 from wearline.web.roles import ALL_SITES, Stores, Viewer
@@ -25,4 +27,5 @@ def case_page(request: Request, backend: Stores, _: Viewer, name: SavedName, rep
     with backend.state.read() as session:
         case = case_of(saved_extension(session, name))
     values = report_values(analyse_extension(case))
-    return render(request, "reliability/extension.html", name=name, case=case, report=report, **values)
+    export = export_of(values["summary"], extension_tables(values["result"]), "life_extension")
+    return render(request, "reliability/extension.html", name=name, case=case, report=report, export=export, **values)

@@ -11,18 +11,19 @@ from wearline.reliability.charts.life_data import indicator_charts, life_charts
 from wearline.reliability.choices import kinds_and_sites, recorded_parts
 from wearline.reliability.failures import failures_query, outages_query
 from wearline.reliability.indicators import indicators_from_file, indicators_from_records
-from wearline.reliability.life import LifeAnalysis, TrendAnalysis, life_from_file, sample_sizes
+from wearline.reliability.life import LifeAnalysis, TrendAnalysis, life_from_file
 from wearline.reliability.options import (
     IndicatorOptions,
     LifeOptions,
     OwnIndicatorOptions,
     OwnLifeOptions,
-    SampleOptions,
 )
 from wearline.reliability.own_life import life_from_records
+from wearline.reliability.pages.answers import shown
+from wearline.reliability.result_rows import indicator_tables, life_tables
 from wearline.reliability.schemas.indicators import Indicators
 from wearline.reliability.summaries.indicators import summarise_indicators
-from wearline.reliability.summaries.life import TITLES, summarise_life, summarise_sample
+from wearline.reliability.summaries.life import TITLES, summarise_life
 from wearline.web.inputs import UploadedTable
 from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
@@ -72,11 +73,6 @@ def life_of_a_file(
     return render(request, "reliability/answer.html", **_life(life_from_file(table, options)))
 
 
-@router.post("/sample-size")
-def sample_size(request: Request, _: Viewer, options: SampleOptions) -> Response:
-    return render(request, "reliability/answer.html", summary=summarise_sample(sample_sizes(options)), charts=[])
-
-
 @router.get("/log")
 def log_page(request: Request, backend: Stores, _: Viewer, page: Annotated[int, Query(ge=1, le=10**6)] = 1) -> Response:
     skip = (page - 1) * _PER_PAGE
@@ -96,8 +92,8 @@ def log_page(request: Request, backend: Stores, _: Viewer, page: Annotated[int, 
 
 
 def _indicators(result: Indicators) -> dict[str, Any]:
-    return {"summary": summarise_indicators(result), "charts": indicator_charts(result)}
+    return shown(summarise_indicators(result), indicator_charts(result), indicator_tables(result), "indicators")
 
 
 def _life(analysis: LifeAnalysis | TrendAnalysis) -> dict[str, Any]:
-    return {"summary": summarise_life(analysis.result), "charts": life_charts(analysis)}
+    return shown(summarise_life(analysis.result), life_charts(analysis), life_tables(analysis.result), "life_data")

@@ -8,6 +8,8 @@ from wearline.core.errors import InputError
 from wearline.reliability.assembly import assemble
 from wearline.reliability.charts.systems import system_charts
 from wearline.reliability.inputs import Asked, SavedName, UploadedSystem, analysed
+from wearline.reliability.pages.answers import shown
+from wearline.reliability.result_rows import system_tables
 from wearline.reliability.saved import model_of, saved_system, saved_systems
 from wearline.reliability.summaries.systems import summarise_system
 from wearline.reliability.systems import SystemAnalysis, system_outlook
@@ -51,4 +53,4 @@ def system_page(request: Request, backend: Stores, _: Viewer, name: SavedName, o
 
 
 def _answer(analysis: SystemAnalysis) -> dict[str, Any]:
-    return {"summary": summarise_system(analysis.result), "charts": system_charts(analysis)}
+    return shown(summarise_system(analysis.result), system_charts(analysis), system_tables(analysis.result), "system")

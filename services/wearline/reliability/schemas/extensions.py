@@ -3,7 +3,7 @@
 from typing import Annotated, Any
 
 from wearline.core.answers import OMIT_NULL, Answer
-from wearline.reliability.extension_file import Indicator
+from wearline.reliability.schemas.sizing import Indicator, Sizing
 from wearline_models.reliability.lattice import Decision
 
 
@@ -92,6 +92,8 @@ class IndicatorTest(Answer):
     """The further exposure without a failure that would accept the equipment."""
     chance_of_required: float
     trend: IndicatorTrend | None
+    sizing: Annotated[Sizing | None, OMIT_NULL] = None
+    """Present if the case gives the costs."""
 
 
 class ExtensionResult(Answer):

@@ -1,18 +1,15 @@
 """The requests and answers of the log of failures and outages."""
 
 from datetime import datetime
-from typing import Annotated
 
 from pydantic import Field
 
 from wearline.core.answers import Answer
+from wearline.core.fields import Note
 from wearline.core.names import Tag
 from wearline.core.tomlfile import Strict
 from wearline.reliability.options import Text
 from wearline.web.inputs import Moment
-
-LONGEST_NOTE = 2000
-Note = Annotated[str, Field(max_length=LONGEST_NOTE, pattern=r"^[^\x00]*$")]
 
 
 class FailureRequest(Strict):

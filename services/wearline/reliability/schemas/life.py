@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import ConfigDict
 
 from wearline.core.answers import OMIT_NULL, Answer
+from wearline.reliability.schemas.sizing import Sizing
 
 Bounds = list[float | None]  # lower and upper; null means no bound
 
@@ -106,3 +107,8 @@ class SampleSize(Answer):
     """The number of units to test in order to show the reliability."""
     units_for_mean: int | None
     """The number of units to run to failure in order to know the mean life within the error."""
+    mtbf: Annotated[float | None, OMIT_NULL] = None
+    time_to_show: Annotated[float | None, OMIT_NULL] = None
+    """The running time, of all the units together, that shows the MTBF."""
+    sizing: Annotated[Sizing | None, OMIT_NULL] = None
+    """Present if the costs were given."""

@@ -41,3 +41,9 @@ def probability(value: float | None) -> str:
 def span(bounds: Sequence[float | None]) -> str:
     low, high = bounds
     return f"{words.number(low)} or more" if high is None else f"{words.number(low)} to {words.number(high)}"
+
+
+def rounded_up(exposure: float) -> str:
+    """Rounded up, so that whoever tests to the printed figure has passed the border."""
+    step = min(10.0 ** (math.floor(math.log10(max(exposure, 1e-12))) - 2), 1)
+    return words.number(math.ceil(exposure / step - 1e-9) * step)

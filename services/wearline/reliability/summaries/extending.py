@@ -1,12 +1,12 @@
 """The case for a longer life, in words."""
 
-import math
-
+from wearline.core.texts import _
 from wearline.core.words import count, number, quantity
 from wearline.reliability.extending import NAMES
-from wearline.reliability.extension_file import Indicator
 from wearline.reliability.schemas.extensions import ExactRisks, ExtensionResult, IndicatorTest, Risks, SimulatedRisks
-from wearline.reliability.summaries import Sheet, Summary, percent, probability
+from wearline.reliability.schemas.sizing import Indicator
+from wearline.reliability.summaries import Sheet, Summary, percent, probability, rounded_up
+from wearline.reliability.summaries.sizing import summarise_sizing
 
 PLANS = {"sequential": "Sequential", "two_stage": "Two-stage", "single_stage": "Single-stage"}
 
@@ -36,7 +36,7 @@ def summarise_test(result: ExtensionResult, indicator: Indicator) -> Summary:
 
     seen = f"{quantity(found.tested, unit)} and {count(len(found.failures_at), 'failure')}"
     if found.to_accept is not None:
-        verdict = f"Continue. After {seen}, another {_rounded_up(found.to_accept)} {unit} without a failure accepts."
+        verdict = f"Continue. After {seen}, another {rounded_up(found.to_accept)} {unit} without a failure accepts."
     else:
         when = f"after {seen}" if found.tested else "on the record of service alone"
         verdict = f"{found.decision.capitalize()}, {when}."
@@ -48,10 +48,27 @@ def summarise_test(result: ExtensionResult, indicator: Indicator) -> Summary:
     sheets = []
     notes = []
     if borders := found.borders:
-        rows = [[b.failures, _rounded_up(b.accept_from), number(b.reject_until)] for b in borders]
+        rows = [[b.failures, rounded_up(b.accept_from), number(b.reject_until)] for b in borders]
         headers = ["Failures", f"Accept on reaching, {unit}", f"Reject if it comes by, {unit}"]
-        sheets.append(Sheet(f"{PLANS[found.plan]} plan", headers, [*rows, [len(rows), "–", "Whenever it comes"]], True))
-    sheets += _risks(found, unit)
+        sheets.append(
+            Sheet(
+                _("{plan} plan", plan=PLANS.get(found.plan, PLANS["single_stage"])),
+                headers,
+                [*rows, [len(rows), "–", "Whenever it comes"]],
+                True,
+            )
+        )
+    if sizing := found.sizing:
+        costed = summarise_sizing(sizing, result.time_unit)
+        sheets += costed.sheets
+        if sizing.chosen.plan == found.plan:
+            verdict = f"{verdict} {_('The plan: {advice}', advice=costed.verdict)}"
+            figures += costed.figures[:2]
+            notes += costed.notes
+        else:
+            notes.append(_("By the costs, the plan would be another. {advice}", advice=costed.verdict))
+    if found.borders or found.plans:
+        sheets += _risks(found, unit)
     if prior := found.prior:
         notes.append(
             f"The prior is {count(prior.failures, 'failure')} in {quantity(prior.exposure, unit)} of service. "
@@ -110,9 +127,3 @@ def _risks(found: IndicatorTest, unit: str) -> list[Sheet]:
         Sheet("Risks of this plan", ["Found by", *headers], [[title, *cells(risks)] for title, risks in ways.items()]),
         Sheet("The plans compared", ["Plan", *headers, "Longest", "Shorter by"], plans),
     ]
-
-
-def _rounded_up(exposure: float) -> str:
-    """Rounded up, so that whoever tests to the printed figure has passed the border."""
-    step = min(10.0 ** (math.floor(math.log10(max(exposure, 1e-12))) - 2), 1)
-    return number(math.ceil(exposure / step - 1e-9) * step)

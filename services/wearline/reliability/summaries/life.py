@@ -1,5 +1,8 @@
 """Life data, trends and sample sizes in words."""
 
+from dataclasses import replace
+
+from wearline.core.texts import _, ngettext
 from wearline.core.words import count, number, quantity
 from wearline.reliability.life import spread
 from wearline.reliability.schemas.life import (
@@ -11,7 +14,8 @@ from wearline.reliability.schemas.life import (
     SampleSize,
     TrendResult,
 )
-from wearline.reliability.summaries import Sheet, Summary, percent, probability, span
+from wearline.reliability.summaries import Sheet, Summary, percent, probability, rounded_up, span
+from wearline.reliability.summaries.sizing import summarise_sizing
 from wearline_models.reliability.laws import LAWS, parameter_names
 
 TITLES = {
@@ -90,11 +94,33 @@ def summarise_sample(result: SampleSize) -> Summary:
             f"Test {count(units, 'unit')} with {allowed} "
             f"to show a reliability of {result.reliability:g} with {sure} confidence."
         )
+    if result.time_to_show:
+        values = {"time": rounded_up(result.time_to_show), "mtbf": number(result.mtbf), "confidence": sure}
+        sentences.append(
+            ngettext(
+                "Test for {time} h in all, with at most {n} failure, to show an MTBF of {mtbf} h "
+                "with {confidence} confidence.",
+                "Test for {time} h in all, with at most {n} failures, to show an MTBF of {mtbf} h "
+                "with {confidence} confidence.",
+                result.failures,
+                **values,
+            )
+            if result.failures
+            else _(
+                "Test for {time} h in all, with no failure, to show an MTBF of {mtbf} h with {confidence} confidence.",
+                **values,
+            )
+        )
+    if result.sizing:
+        sentences = []  # The test that the confidence alone asks for is a row of the table.
     if units := result.units_for_mean:
         sentences.append(
             f"Run {count(units, 'unit')} to failure to know the mean life within ±{percent(result.error)} "
             f"with {sure} confidence, if the coefficient of variation is {result.variation:g}."
         )
+    if result.sizing:
+        costed = summarise_sizing(result.sizing)
+        return replace(costed, verdict=" ".join([costed.verdict, *sentences]))
     return Summary(" ".join(sentences))
 
 

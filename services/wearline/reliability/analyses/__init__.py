@@ -1,0 +1,1 @@
+"""Reliability's functions in the Python API. The commands of the same names call them."""
