@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy  # loads scipy.special on first use, which the gas analysis never makes
 
 from wearline_models.arrays import Floats
 
@@ -47,4 +47,4 @@ class Results:
         slope = years @ values / (years @ years)
         freedom = len(years) - 2
         slope_error = np.sqrt(np.sum((values - slope * years) ** 2) / freedom / (years @ years))
-        return float(slope) if abs(slope) > stdtrit(freedom, 0.975) * slope_error + 1e-12 else None
+        return float(slope) if abs(slope) > scipy.special.stdtrit(freedom, 0.975) * slope_error + 1e-12 else None

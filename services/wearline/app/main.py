@@ -79,6 +79,7 @@ def build_command() -> typer.Typer:
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Our matrices are small, and idle threads use CPU.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "true")  # To look for them, it reads every installed package.
     gc.set_threshold(20_000)  # With the default, collections take a tenth of the start-up, and more of a busy server.
     try:
         build_command()(prog_name="wearline")
@@ -89,3 +90,7 @@ def main() -> None:
             raise
         print(error, file=sys.stderr)
         sys.exit(1 if isinstance(error, Unavailable) else 2)
+    finally:
+        # On its way out, Python would search all loaded modules for garbage. A database needs that, to be closed.
+        if "sqlalchemy" not in sys.modules:
+            gc.freeze()
