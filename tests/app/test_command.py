@@ -58,3 +58,5 @@ def test_an_analysis_of_a_file_loads_neither_the_database_nor_the_web_layer(comm
     loaded = {line.split("|")[-1].strip().split(".")[0] for line in done.stderr.splitlines()}
     assert "numpy" in loaded
     assert not loaded & {"sqlalchemy", "fastapi", "starlette"}
+    if command.startswith(("forecast", "gas")):  # Each of these would take them past a second.
+        assert not loaded & {"pandas", "plotly", "sklearn"} and " scipy.stats\n" not in done.stderr

@@ -197,6 +197,8 @@ def frame_of(rows: Iterable[Row]) -> "pandas.DataFrame":
     for column in frame.columns[frame.isna().all()]:
         if frame[column].dtype == object:
             frame[column] = float("nan")  # so that sums and comparisons work on a column with no value at all
+        if str(column).startswith("date_"):
+            frame[column] = pd.to_datetime(frame[column], utc=True)
     return frame
 
 

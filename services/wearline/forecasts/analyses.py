@@ -37,7 +37,8 @@ class Forecasts(ListResult[UnitForecast]):
         return sorted(self, key=urgency)
 
     def _line(self, item: UnitForecast) -> str:
-        parts = [f"{item.unit}: {item.status.replace('_', ' ')}"]
+        is_nameless = len(self) == 1 and item.unit == "1"  # as the reader calls the unit of a table that names none
+        parts = [("" if is_nameless else f"{item.unit}: ") + item.status.replace("_", " ")]
         if item.status is Status.WEARING:
             unit = item.time_unit or ""
             parts += [f"{gamma} % life {words.quantity(life, unit)}" for gamma, life in item.gamma_life.items()]

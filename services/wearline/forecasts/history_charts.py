@@ -32,8 +32,11 @@ def history_charts(history: History, wear: WearForecast, limit: float) -> list[t
             {gamma: path_to_limit(wear, limit, gamma, ahead) for gamma in FAN_GAMMAS},
         )
     readings = (placed(history.ages), history.values.tolist())
-    chart = wear_chart(Parameter(limit=limit), readings, curve, fan, placed(np.array(wear.repairs)))
+    parameter = Parameter(limit=limit, direction="below" if limit < history.values[0] else "above")
+    x_title = "" if history.start else _("Age")
+    chart = wear_chart(parameter, readings, curve, fan, placed(np.array(wear.repairs)), x_title)
     charts = [(_("Unit {unit}: {reason}", unit=history.unit, reason=wear.reason), chart)]
-    if survival := survival_chart(wear.life, x_title=_("Time after the last reading")):
+    ahead_title = _("Days after the last reading") if history.start else _("Time after the last reading")
+    if survival := survival_chart(wear.life, x_title=ahead_title):
         charts.append((_("Unit {unit}: the chance of lasting", unit=history.unit), survival))
     return charts
