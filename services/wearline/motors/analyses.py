@@ -97,7 +97,7 @@ def bearing(
 
     >>> import wearline
     >>> wearline.bearing(wearline.example("outer_race.wav"), rpm=1480, bearing="6205", scale=10).fault
-    'outer_race'
+    'outer'
     """
     options = read_options(reading, column)
     settings = {
