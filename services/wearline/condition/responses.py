@@ -9,7 +9,7 @@ from pydantic import Field
 from wearline.core import words
 from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds, load_kind_file
-from wearline.core.texts import ngettext
+from wearline.core.texts import _, ngettext
 from wearline.core.tomlfile import Strict
 
 Action = Literal["renew", "inspect"]
@@ -36,7 +36,7 @@ class Step(Strict):
 class Check(Strict):
     """The measurement that shows whether the work has helped."""
 
-    work: str = Field(default="Measure again to confirm the work", min_length=1, max_length=200)
+    work: str = Field(default=_("Measure again to confirm the work"), min_length=1, max_length=200)
     within_days: float = Field(default=14, gt=0, le=3650)
 
 

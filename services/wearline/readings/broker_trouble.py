@@ -44,7 +44,7 @@ class BrokerTrouble:
                     "The broker at {broker} does not let the server read {topics}. Allow that in the broker's "
                     "access rules.",
                     broker=self.broker,
-                    topics=f"{wire.PREFIX}/#",
+                    topics=wire.PREFIX + "/#",
                 )
             case "went_away":
                 return _("The link to the broker at {broker} broke. The server keeps trying.", broker=self.broker)

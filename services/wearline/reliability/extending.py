@@ -33,7 +33,7 @@ from wearline_models.reliability.ageing import Interval, RateTrend, rate_trend
 from wearline_models.reliability.lattice import Borders, Decision
 
 RUNS = 100_000
-NAMES = {"mtbf": "MTBF", "start": "probability of starting"}
+NAMES = {"mtbf": _("MTBF"), "start": _("probability of starting")}
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,15 @@ def analyse_extension(case: ExtensionCase) -> ExtensionAnalysis:
             trends[test.indicator], trend = _trend(case, test)
         except ModelError as error:
             trend = None
-            notes.append(f"No trend of the {name} is given. {error}")
+            notes.append(_("No trend of the {name} is given. {error}", name=name, error=error))
         found = indicators[test.indicator] = _describe_test(test, trend)
         if found.decision != "continue" and test.need.results and test.need.results[-1].tested > found.tested:
-            notes.append(f"The test of the {name} was decided before its last result, which counts in the trend alone.")
+            notes.append(
+                _(
+                    "The test of the {name} was decided before its last result, which counts in the trend alone.",
+                    name=name,
+                )
+            )
         if (
             test.need.criterion
             and found.decision == "accept"
@@ -215,23 +220,33 @@ def _new_life(
     """The new assigned life, if there is one, and the reason."""
     if decision != "accept":
         name = next(NAMES[name] for name, found in indicators.items() if found.decision == decision)
-        outcome = "has rejected the equipment" if decision == "reject" else "is not finished"
-        return None, f"The test of the {name} {outcome}."
+        return None, (
+            _("The test of the {name} has rejected the equipment.", name=name)
+            if decision == "reject"
+            else _("The test of the {name} is not finished.", name=name)
+        )
     limits = []
     for indicator, found in indicators.items():
         name = NAMES[indicator]
         trend = found.trend
         if trend is None:
-            return None, f"The {name} is enough today, but without its trend nothing shows for how long."
-        limits.append((trend.furthest, "a trend is followed no further than half the span of its records"))
+            return None, _("The {name} is enough today, but without its trend nothing shows for how long.", name=name)
+        limits.append((trend.furthest, _("a trend is followed no further than half the span of its records")))
         if (left := trend.gamma_residual_life) is not None:
             limits.append(
-                (left, f"the {case.gamma:g} % bound on the trend of the {name} then meets the required level")
+                (
+                    left,
+                    _(
+                        "the {gamma:g} % bound on the trend of the {name} then meets the required level",
+                        gamma=case.gamma,
+                        name=name,
+                    ),
+                )
             )
     extension, why = min(limits)
     step = 10.0 ** (math.floor(math.log10(case.age_now)) - 2)  # three figures, rounded down
     new = round(math.floor((case.age_now + extension) / step + 1e-9) * step, 9)
     if new <= max(case.assigned_life, case.age_now):
         end = words.quantity(new, case.age_unit)
-        return None, f"Every test is passed, but the life ends at {end}, because {why}."
-    return new, f"Every test is passed. The life ends there because {why}."
+        return None, _("Every test is passed, but the life ends at {end}, because {why}.", end=end, why=why)
+    return new, _("Every test is passed. The life ends there because {why}.", why=why)

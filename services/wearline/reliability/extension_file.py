@@ -71,13 +71,13 @@ class Requirement(Strict):
     @model_validator(mode="after")
     def _is_in_order(self) -> Self:
         if not self.required < self.good <= 1e6 * self.required:
-            raise ValueError("good, the level that should pass, must lie above required, and within reach of it")
+            raise ValueError(_("good, the level that should pass, must lie above required, and within reach of it"))
         if self.service and self.records:
-            raise ValueError("give service or records, not both")
+            raise ValueError(_("give service or records, not both"))
         tested = [result.tested for result in self.results]
         if tested != sorted(tested):
             raise ValueError(
-                "tested counts from the beginning of the test, so it cannot fall from one result to the next"
+                _("tested counts from the beginning of the test, so it cannot fall from one result to the next")
             )
         return self
 
@@ -95,11 +95,11 @@ class ExtensionCase(Strict):
     @model_validator(mode="after")
     def _can_be_tested(self) -> Self:
         if not self.requirements:
-            raise ValueError("give a requirement under mtbf, under start, or both")
+            raise ValueError(_("give a requirement under mtbf, under start, or both"))
         if any(row.age > self.age_now for need in self.requirements.values() for row in need.service):
-            raise ValueError("an interval of service lies past the present age; correct it, or give the age")
+            raise ValueError(_("an interval of service lies past the present age; correct it, or give the age"))
         if self.mtbf and self.mtbf.records and (self.time_unit, self.age_unit) != ("h", "years"):
-            raise ValueError("records give hours and years, so leave time_unit and age_unit out")
+            raise ValueError(_("records give hours and years, so leave time_unit and age_unit out"))
         if self.start:
             _check_starts(self.start)
         return self
@@ -118,10 +118,10 @@ def _check_starts(start: Requirement) -> None:
     starts = [row.exposure for row in start.service] + [result.tested for result in start.results]
     failed_at = [result.tested for result in start.results if result.failed]
     if start.good > 1 - 1e-9 or start.required < 0.1:
-        raise ValueError("start: required and good are probabilities from 0.1 to below 1, such as 0.95")
+        raise ValueError(_("start: required and good are probabilities from 0.1 to below 1, such as 0.95"))
     if start.records:
-        raise ValueError("start: the records hold no starts, so give them under service")
+        raise ValueError(_("start: the records hold no starts, so give them under service"))
     if any(count % 1 for count in starts) or any(row.failures > row.exposure for row in start.service):
-        raise ValueError("start: starts are whole numbers, and no fewer than their failures")
+        raise ValueError(_("start: starts are whole numbers, and no fewer than their failures"))
     if len(set(failed_at)) < len(failed_at):
-        raise ValueError("start: one start cannot fail twice")
+        raise ValueError(_("start: one start cannot fail twice"))

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.texts import _
 from wearline.reliability.extension_file import ExtensionCase, ServiceInterval
 from wearline.reliability.options import FleetChoice
 from wearline.reliability.records import Fleet
@@ -25,6 +26,6 @@ def with_service(case: ExtensionCase, backend: Backend) -> ExtensionCase:
             service.append(ServiceInterval(age=case.age_now - back - 0.5, exposure=round(hours), failures=failures))
     if not service:
         raise InputError(
-            "The failure log covers less than a year of these machines. Give the service intervals yourself."
+            _("The failure log covers less than a year of these machines. Give the service intervals yourself.")
         )
     return case.model_copy(update={"mtbf": case.mtbf.model_copy(update={"records": None, "service": service})})

@@ -11,6 +11,7 @@ from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.fields import LONGEST_NOTE
 from wearline.core.names import tag_problem
+from wearline.core.texts import _, plural
 from wearline.core.times import from_micros, to_micros
 from wearline.reliability.failures import record_failure, record_outage
 from wearline.reliability.log_files import optional, planned, read_interruptions, texts
@@ -34,9 +35,11 @@ def import_failures(backend: Backend, table: Table, by: str) -> LogImport:
         known = set(session.scalars(select(AssetRow.id)))
     for row, asset in enumerate(assets):
         if asset not in known:
-            raise table.error(row, f"there is no asset {asset!r}. Correct the name, or add the asset first.")
+            raise table.error(
+                row, _("there is no asset {asset!r}. Correct the name, or add the asset first.", asset=asset)
+            )
         if is_planned[row] and hours[row] is None:
-            raise table.error(row, "a planned stop needs its down_hours.")
+            raise table.error(row, _("a planned stop needs its down_hours."))
 
     def store(session: Session, row: int) -> tuple[bool, int]:
         place = (session, assets[row], times[row])
@@ -56,9 +59,9 @@ def import_outages(backend: Backend, table: Table, by: str) -> LogImport:
     seen: dict[tuple[str, datetime], int] = {}
     for row, cut in enumerate(cuts):
         if problem := tag_problem(cut.place):
-            raise table.error(row, f"the place {problem}.")
+            raise table.error(row, _("the place {problem}.", problem=problem))
         if cuts[seen.setdefault((cut.place, times[row]), row)] != cut:
-            raise table.error(row, "another row has this place and time. Name each section that was restored apart.")
+            raise table.error(row, _("another row has this place and time. Name each section that was restored apart."))
 
     def store(session: Session, row: int) -> tuple[bool, int]:
         cut = cuts[row]
@@ -89,13 +92,13 @@ def _store(backend: Backend, rows: int, store: Callable[[Session, int], tuple[bo
 
 def _times(backend: Backend, table: Table) -> list[datetime]:
     if len(table.rows) > MOST_ROWS:
-        raise InputError(f"{table.source} has more than {MOST_ROWS:,} rows. Split it.")
+        raise InputError(plural("{source} has more than {n:,} rows. Split it.", MOST_ROWS, source=table.source))
     latest = to_micros(backend.clock() + timedelta(days=1))
     times = []
     start = table.find("time", "start", "date")
     for row, moment in enumerate(table.moments(table.need_time() if start is None else start)):
         if moment is None or not -2.2e15 < moment <= latest:
-            raise table.error(row, "the time is missing, in the future, or before 1900.")
+            raise table.error(row, _("the time is missing, in the future, or before 1900."))
         times.append(from_micros(moment))
     return times
 
@@ -104,5 +107,7 @@ def _texts(table: Table, longest: int, *names: str) -> list[str]:
     cells = texts(table, *names)
     for row, cell in enumerate(cells):
         if len(cell) > longest or "\0" in cell:
-            raise table.error(row, f"{names[0]!r} takes plain text of up to {longest:,} characters.")
+            raise table.error(
+                row, plural("{names!r} takes plain text of up to {n:,} characters.", longest, names=names[0])
+            )
     return cells

@@ -8,6 +8,7 @@ import numpy as np
 
 from wearline.core import words
 from wearline.core.numbers import finite
+from wearline.core.texts import _, plural
 from wearline.reliability.life_file import read_life_data, read_repair_histories
 from wearline.reliability.options import LifeOptions
 from wearline.reliability.schemas.life import (
@@ -53,7 +54,7 @@ def life_from_file(table: Table, options: LifeOptions) -> LifeAnalysis | TrendAn
         return analyse_trend(read_repair_histories(table), options)
     notes = []
     if table.find("event", "failed", "status", "censored", "suspended", "censor") is None:
-        notes.append("The file has no event column, so every row counts as a failure.")
+        notes.append(_("The file has no event column, so every row counts as a failure."))
     return analyse_life(read_life_data(table), options, notes=notes)
 
 
@@ -174,11 +175,26 @@ def _cautions(data: LifeData, fits: list[Fit], options: LifeOptions) -> list[str
     if not fits:
         few = data.failures < FEWEST_FAILURES
         notes.append(
-            f"{f'A law needs {FEWEST_FAILURES} failures or more' if few else 'No law could be fitted'}, so this is a "
-            f"one-sided bound. It assumes a Weibull shape of {options.shape:g}; give the shape if you know it."
+            plural(
+                "A law needs {n} failures or more, so this is a one-sided bound. It assumes a Weibull shape of "
+                "{shape:g}; give the shape if you know it.",
+                FEWEST_FAILURES,
+                shape=options.shape,
+            )
+            if few
+            else _(
+                "No law could be fitted, so this is a one-sided bound. It assumes a Weibull shape of {shape:g}; "
+                "give the shape if you know it.",
+                shape=options.shape,
+            )
         )
     elif (test := fits[0].chi_square) and test.p_value < 0.01:
-        notes.append("Even the best law fails the χ² test. Trust the Kaplan–Meier curve, and look for mixed causes.")
+        notes.append(_("Even the best law fails the χ² test. Trust the Kaplan–Meier curve, and look for mixed causes."))
     if max(options.age or 0, *(life.gamma_life(gamma) for gamma in options.gammas)) > oldest:
-        notes.append(f"No unit has been seen past age {words.number(oldest)}. Lives beyond that rest on the law alone.")
+        notes.append(
+            _(
+                "No unit has been seen past age {oldest}. Lives beyond that rest on the law alone.",
+                oldest=words.number(oldest),
+            )
+        )
     return notes

@@ -39,7 +39,7 @@ class WithGammas(Options):
         with suppress(ValueError):
             if len(self.gammas) <= 10 and all(0.001 <= gamma <= 99.9999 for gamma in self.gammas):
                 return self
-        raise ValueError("gamma takes up to ten percentages from 0.001 to 99.9999, such as 90,50")
+        raise ValueError(_("gamma takes up to ten percentages from 0.001 to 99.9999, such as 90,50"))
 
 
 class LifeOptions(WithGammas):

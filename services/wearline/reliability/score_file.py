@@ -127,7 +127,7 @@ def _check_values(table: Table, given: list[_Cell], scale: float | None) -> None
     for cell in given:
         if not 0 <= cell.value <= (scale or _LARGEST):
             problem = _("the score {value:g} is not between 0 and {top:g}.", value=cell.value, top=scale or _LARGEST)
-            raise table.error(cell.row, f"{problem} {_('Correct or clear it.')}")
+            raise table.error(cell.row, f"{problem} " + _("Correct or clear it."))
     for mark in dict.fromkeys(cell.mark for cell in given):
         own = sorted((cell for cell in given if cell.mark == mark), key=lambda cell: -cell.value)
         if scale is None and len(own) > 5 and own[0].value > max(10, _SLIP * own[1].value):

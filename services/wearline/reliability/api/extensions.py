@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, Form, HTTPException, UploadFile
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.names import Name
+from wearline.core.texts import _
 from wearline.core.tomlfile import check, parse
 from wearline.reliability.extending import analyse_extension, decision_of
 from wearline.reliability.extension_file import ExtensionCase, Result
@@ -30,10 +31,12 @@ router = APIRouter(tags=["Life extension"])
 
 
 def _uploaded(file: UploadFile) -> ExtensionCase:
-    where = file.filename or "The file"
+    where = file.filename or _("The file")
     content = file.file.read(LONGEST_TEXT + 1)
     if len(content) > LONGEST_TEXT:
-        raise InputError(f"{where} is too large: a case may have {LONGEST_TEXT:,} bytes.")
+        raise InputError(
+            _("{where} is too large: a case may have {longest_text:,} bytes.", where=where, longest_text=LONGEST_TEXT)
+        )
     return check(parse(content, where), ExtensionCase, where)
 
 
@@ -98,7 +101,7 @@ def _keep(backend: Backend, name: str, case: ExtensionCase, only_new: bool) -> D
     content = case.model_dump(exclude_none=True)
     with backend.state.write() as session:
         if only_new and session.get(SavedExtension, name) is not None:
-            raise HTTPException(412, f"There is already a case {name!r}. Choose another name.")
+            raise HTTPException(412, _("There is already a case {name!r}. Choose another name.", name=name))
         session.merge(SavedExtension(name=name, content=content))
     return DecidedCase(name=name, case=content, decision=decision)
 
@@ -107,7 +110,7 @@ def _change_results(backend: Backend, name: str, indicator: Indicator, added: Re
     with backend.state.write() as session:
         row = saved_extension(session, name, to_change=True)
         if (need := case_of(row).requirements.get(indicator)) is None:
-            raise InputError(f"{name} has no requirement under {indicator}.")
+            raise InputError(_("{name} has no requirement under {indicator}.", name=name, indicator=indicator))
         results = need.results[:-1] if added is None or need.results[-1:] == [added] else need.results
         entered = [result.model_dump() for result in (*results, added) if result]
         case = check(row.content | {indicator: row.content[indicator] | {"results": entered}}, ExtensionCase, name)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from wearline.core.charts.style import BAND, BLUE, GREEN, INK, MUTED, RED, Figure, figure, level, line, mark
+from wearline.core.texts import _
 from wearline.reliability.charts.sizing import sizing_charts
 from wearline.reliability.extending import ExtensionAnalysis
 from wearline.reliability.schemas.extensions import IndicatorTest, IndicatorTrend
@@ -18,25 +19,28 @@ _REJECT = "rgba(198, 42, 47, 0.13)"
 def extension_charts(analysis: ExtensionAnalysis, indicator: Indicator) -> list[tuple[str, Figure]]:
     found = analysis.result.indicators[indicator]
     unit = analysis.result.time_unit
-    exposure = "Starts" if indicator == "start" else f"Running time, {unit}"
-    name = "Probability of starting" if indicator == "start" else f"MTBF, {unit}"
-    charts = [("The test so far", _staircase(found, exposure))] if found.borders else []
+    exposure = _("Starts") if indicator == "start" else _("Running time, {unit}", unit=unit)
+    name = _("Probability of starting") if indicator == "start" else f"MTBF, {unit}"
+    charts = [(_("The test so far"), _staircase(found, exposure))] if found.borders else []
     if found.sizing:
         charts += sizing_charts(found.sizing, unit)
     if found.trend:
-        charts.append(("Trend with age", _trend(analysis, indicator, found.trend, name)))
+        charts.append((_("Trend with age"), _trend(analysis, indicator, found.trend, name)))
     if found.sizing and found.sizing.chosen.plan == found.plan and not found.borders:
         return charts  # With no test there is no operating characteristic to draw.
     points = found.characteristic
     levels = [point.level for point in points]
-    marks = [mark(found.required, "Required", RED), mark(found.good, "Good", GREEN)]
+    marks = [mark(found.required, _("Required"), RED), mark(found.good, _("Good"), GREEN)]
     for title, key, axis in (
-        ("Operating characteristic", "accepted", "Probability of accepting"),
-        ("Mean length", "mean_length", exposure),
+        (_("Operating characteristic"), "accepted", _("Probability of accepting")),
+        (_("Mean length"), "mean_length", exposure),
     ):
         curve = line(title, levels, [getattr(point, key) for point in points])
         charts.append(
-            (title, figure([curve], f"True value: {name}", axis, shapes=marks, yaxis={"rangemode": "tozero"}))
+            (
+                title,
+                figure([curve], _("True value: {name}", name=name), axis, shapes=marks, yaxis={"rangemode": "tozero"}),
+            )
         )
     return charts
 
@@ -56,13 +60,18 @@ def _staircase(found: IndicatorTest, axis: str) -> Figure:
     failures = found.failures_at
     tested = found.tested
     traces = [
-        region("Accept", [border.accept_from for border in borders], right, GREEN, _ACCEPT),
-        region("Reject", rejects, 0, RED, _REJECT),
+        region(_("Accept"), [border.accept_from for border in borders], right, GREEN, _ACCEPT),
+        region(_("Reject"), rejects, 0, RED, _REJECT),
         line(
-            "The test", [0, *failures, tested], [*range(len(failures) + 1), len(failures)], INK, shape="hv", width=2.5
+            _("The test"),
+            [0, *failures, tested],
+            [*range(len(failures) + 1), len(failures)],
+            INK,
+            shape="hv",
+            width=2.5,
         ),
         {
-            "name": "Now",
+            "name": _("Now"),
             "x": [tested],
             "y": [len(failures)],
             "mode": "markers",
@@ -71,7 +80,7 @@ def _staircase(found: IndicatorTest, axis: str) -> Figure:
         },
     ]
     rows = {"range": [-0.5, top + 0.5], "dtick": max(top // 8, 1)}
-    return figure(traces, axis, "Failures", xaxis={"range": [0, right]}, yaxis=rows)
+    return figure(traces, axis, _("Failures"), xaxis={"range": [0, right]}, yaxis=rows)
 
 
 def _trend(analysis: ExtensionAnalysis, indicator: Indicator, estimates: IndicatorTrend, name: str) -> Figure:
@@ -86,23 +95,23 @@ def _trend(analysis: ExtensionAnalysis, indicator: Indicator, estimates: Indicat
         return 1 - rates if trend.by_starts else 1 / rates
 
     traces = [
-        line("Trend", ages, levels(0.5)),
-        line(f"{result.gamma:g} % bound", ages, levels(result.gamma / 100), BLUE, width=1, dash="dot")
+        line(_("Trend"), ages, levels(0.5)),
+        line(_("{gamma:g} % bound", gamma=result.gamma), ages, levels(result.gamma / 100), BLUE, width=1, dash="dot")
         | {"fill": "tonexty", "fillcolor": BAND},
         {
-            "name": "Estimates",
+            "name": _("Estimates"),
             "x": [r.age for r in seen],
             "y": [r.level for r in seen],
             "mode": "markers",
             "marker": {"color": INK},
         },
     ]
-    shapes = [level(found.required, "Required", RED), mark(result.age, "Now", MUTED)]
+    shapes = [level(found.required, _("Required"), RED), mark(result.age, _("Now"), MUTED)]
     if new := result.new_assigned_life:
-        shapes.append(mark(new, "New life", GREEN))
+        shapes.append(mark(new, _("New life"), GREEN))
     return figure(
         traces,
-        f"Age, {result.age_unit}",
+        _("Age, {age_unit}", age_unit=result.age_unit),
         name,
         shapes=shapes,
         yaxis={} if trend.by_starts else {"rangemode": "tozero"},

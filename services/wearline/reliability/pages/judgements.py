@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 
 from wearline.core.examples import FOLDER
+from wearline.core.texts import _
 from wearline.reliability.charts.experts import expert_charts
 from wearline.reliability.charts.sizing import sample_charts
 from wearline.reliability.expert_ranking import rank_by_experts
@@ -62,11 +63,11 @@ def experts_of_a_file(
 
 
 @router.get("/experts/example.xlsx")
-def example_scores(_: Viewer) -> Response:
+def example_scores(_unused: Viewer) -> Response:
     """A sheet for the experts to write over."""
     table = read_table(_EXAMPLE_SCORES)
     rows = [[factor, *map(table.number, scores)] for factor, *scores in table.rows]
-    return download(as_workbook("Scores", [table.headers, *rows]), "expert_scores.xlsx", XLSX_TYPE)
+    return download(as_workbook(_("Scores"), [table.headers, *rows]), "expert_scores.xlsx", XLSX_TYPE)
 
 
 def _sample_size(options: SampleOptions) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from wearline.core import words
+from wearline.core.texts import _
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,9 @@ def probability(value: float | None) -> str:
 
 def span(bounds: Sequence[float | None]) -> str:
     low, high = bounds
-    return f"{words.number(low)} or more" if high is None else f"{words.number(low)} to {words.number(high)}"
+    if high is None:
+        return _("{low} or more", low=words.number(low))
+    return _("{low} to {high}", low=words.number(low), high=words.number(high))
 
 
 def rounded_up(exposure: float) -> str:

@@ -1,27 +1,32 @@
 """The case for a longer life, in words."""
 
-from wearline.core.texts import _
-from wearline.core.words import count, number, quantity
+from wearline.core import glossary
+from wearline.core.glossary import term
+from wearline.core.texts import _, ngettext
+from wearline.core.words import number, quantity
 from wearline.reliability.extending import NAMES
 from wearline.reliability.schemas.extensions import ExactRisks, ExtensionResult, IndicatorTest, Risks, SimulatedRisks
 from wearline.reliability.schemas.sizing import Indicator
 from wearline.reliability.summaries import Sheet, Summary, percent, probability, rounded_up
 from wearline.reliability.summaries.sizing import summarise_sizing
 
-PLANS = {"sequential": "Sequential", "two_stage": "Two-stage", "single_stage": "Single-stage"}
+PLANS = {"sequential": _("Sequential"), "two_stage": _("Two-stage"), "single_stage": _("Single-stage")}
 
 
 def summarise_extension(result: ExtensionResult) -> Summary:
-    unit = result.age_unit
+    unit = term(result.age_unit)
     new = result.new_assigned_life
-    outcome = f"The assigned life may be extended to {quantity(new, unit)}." if new else "An extension is not justified"
-    if not new:
-        outcome += " yet." if result.decision == "continue" else "."
+    if new:
+        outcome = _("The assigned life may be extended to {new}.", new=quantity(new, unit))
+    elif result.decision == "continue":
+        outcome = _("An extension is not justified yet.")
+    else:
+        outcome = _("An extension is not justified.")
     figures = [
-        ("Decision", result.decision.capitalize()),
-        ("Assigned life", quantity(result.assigned_life, unit)),
-        ("Age now", quantity(result.age, unit)),
-        ("New assigned life", quantity(new, unit) if new else "None"),
+        (_("Decision"), glossary.label(result.decision)),
+        (_("Assigned life"), quantity(result.assigned_life, unit)),
+        (_("Age now"), quantity(result.age, unit)),
+        (_("New assigned life"), quantity(new, unit) if new else _("None")),
     ]
     return Summary(f"{outcome} {result.reason}", figures, [], result.notes)
 
@@ -29,32 +34,46 @@ def summarise_extension(result: ExtensionResult) -> Summary:
 def summarise_test(result: ExtensionResult, indicator: Indicator) -> Summary:
     found = result.indicators[indicator]
     by_starts = indicator == "start"
-    unit = "starts" if by_starts else result.time_unit
+    unit = _("starts") if by_starts else term(result.time_unit)
 
     def level(value: float | None) -> str:
         return probability(value) if by_starts else quantity(value, unit)
 
-    seen = f"{quantity(found.tested, unit)} and {count(len(found.failures_at), 'failure')}"
+    seen = ngettext(
+        "{tested} and {n:,} failure",
+        "{tested} and {n:,} failures",
+        len(found.failures_at),
+        tested=quantity(found.tested, unit),
+    )
     if found.to_accept is not None:
-        verdict = f"Continue. After {seen}, another {rounded_up(found.to_accept)} {unit} without a failure accepts."
+        verdict = _(
+            "Continue. After {seen}, another {to_accept} {unit} without a failure accepts.",
+            seen=seen,
+            to_accept=rounded_up(found.to_accept),
+            unit=unit,
+        )
     else:
-        when = f"after {seen}" if found.tested else "on the record of service alone"
-        verdict = f"{found.decision.capitalize()}, {when}."
+        when = _("after {seen}", seen=seen) if found.tested else _("on the record of service alone")
+        verdict = f"{glossary.label(found.decision)}, {when}."
     figures = [
-        (f"Required {NAMES[indicator]}", level(found.required)),
-        ("Level that should pass", level(found.good)),
-        ("Chance that it meets the requirement", percent(found.chance_of_required)),
+        (_("Required {indicator}", indicator=NAMES[indicator]), level(found.required)),
+        (_("Level that should pass"), level(found.good)),
+        (_("Chance that it meets the requirement"), percent(found.chance_of_required)),
     ]
     sheets = []
     notes = []
     if borders := found.borders:
         rows = [[b.failures, rounded_up(b.accept_from), number(b.reject_until)] for b in borders]
-        headers = ["Failures", f"Accept on reaching, {unit}", f"Reject if it comes by, {unit}"]
+        headers = [
+            _("Failures"),
+            _("Accept on reaching, {unit}", unit=unit),
+            _("Reject if it comes by, {unit}", unit=unit),
+        ]
         sheets.append(
             Sheet(
                 _("{plan} plan", plan=PLANS.get(found.plan, PLANS["single_stage"])),
                 headers,
-                [*rows, [len(rows), "–", "Whenever it comes"]],
+                [*rows, [len(rows), "–", _("Whenever it comes")]],
                 True,
             )
         )
@@ -62,7 +81,7 @@ def summarise_test(result: ExtensionResult, indicator: Indicator) -> Summary:
         costed = summarise_sizing(sizing, result.time_unit)
         sheets += costed.sheets
         if sizing.chosen.plan == found.plan:
-            verdict = f"{verdict} {_('The plan: {advice}', advice=costed.verdict)}"
+            verdict = f"{verdict} " + _("The plan: {advice}", advice=costed.verdict)
             figures += costed.figures[:2]
             notes += costed.notes
         else:
@@ -71,14 +90,25 @@ def summarise_test(result: ExtensionResult, indicator: Indicator) -> Summary:
         sheets += _risks(found, unit)
     if prior := found.prior:
         notes.append(
-            f"The prior is {count(prior.failures, 'failure')} in {quantity(prior.exposure, unit)} of service. "
-            "The risks hold if the equipment is still as it was then. If it has since fallen to the required level, it "
-            f"passes with probability {percent(prior.consumer_risk)}; where that may be so, test without the prior."
+            ngettext(
+                "The prior is {n:,} failure in {exposure} of service. The risks hold if the equipment is still as "
+                "it was then. If it has since fallen to the required level, it passes with probability "
+                "{consumer_risk}; where that may be so, test without the prior.",
+                "The prior is {n:,} failures in {exposure} of service. The risks hold if the equipment is still as "
+                "it was then. If it has since fallen to the required level, it passes with probability "
+                "{consumer_risk}; where that may be so, test without the prior.",
+                prior.failures,
+                exposure=quantity(prior.exposure, unit),
+                consumer_risk=percent(prior.consumer_risk),
+            )
         )
     if trend := found.trend:
-        for name, left in (("Mean", trend.mean_residual_life), (f"{result.gamma:g} %", trend.gamma_residual_life)):
+        for name, left in ((_("Mean"), trend.mean_residual_life), (f"{result.gamma:g} %", trend.gamma_residual_life)):
             figures.append(
-                (f"{name} residual life", "Not reached" if left is None else quantity(left, result.age_unit))
+                (
+                    _("{name} residual life", name=name),
+                    _("Not reached") if left is None else quantity(left, result.age_unit),
+                )
             )
         rows = [
             [
@@ -91,13 +121,13 @@ def summarise_test(result: ExtensionResult, indicator: Indicator) -> Summary:
             for i in trend.intervals
         ]
         headers = [
-            f"Age, {result.age_unit}",
-            f"Exposure, {unit}",
-            "Failures",
-            "Estimate",
-            "Failure rate ± its error",
+            _("Age, {age_unit}", age_unit=term(result.age_unit)),
+            _("Exposure, {unit}", unit=unit),
+            _("Failures"),
+            _("Estimate"),
+            _("Failure rate ± its error"),
         ]
-        sheets.append(Sheet("Service, and the test", headers, rows, True))
+        sheets.append(Sheet(_("Service, and the test"), headers, rows, True))
     return Summary(verdict, figures, sheets, notes)
 
 
@@ -108,15 +138,20 @@ def _risks(found: IndicatorTest, unit: str) -> list[Sheet]:
             return [*risks, number(figures.mean_length.required), number(figures.mean_length.good)]
         return [*risks, "–", "–"]
 
-    headers = ["Consumer's risk", "Producer's risk", f"Mean {unit} if as required", f"Mean {unit} if good"]
+    headers = [
+        _("Consumer's risk"),
+        _("Producer's risk"),
+        _("Mean {unit} if as required", unit=unit),
+        _("Mean {unit} if good", unit=unit),
+    ]
     ways = {
-        "Planned": found.planned,
-        "Exact": found.exact,
-        f"{found.simulated.runs:,} simulated tests": found.simulated,
+        _("Planned"): found.planned,
+        _("Exact"): found.exact,
+        _("{runs:,} simulated tests", runs=found.simulated.runs): found.simulated,
     }
     plans = [
         [
-            PLANS[p.plan] + (", with the prior" if p.with_prior else ""),
+            PLANS[p.plan] + (", " + _("with the prior") if p.with_prior else ""),
             *cells(p),
             number(p.longest),
             percent(p.shorter_by, 2),
@@ -124,6 +159,10 @@ def _risks(found: IndicatorTest, unit: str) -> list[Sheet]:
         for p in found.plans
     ]
     return [
-        Sheet("Risks of this plan", ["Found by", *headers], [[title, *cells(risks)] for title, risks in ways.items()]),
-        Sheet("The plans compared", ["Plan", *headers, "Longest", "Shorter by"], plans),
+        Sheet(
+            _("Risks of this plan"),
+            [_("Found by"), *headers],
+            [[title, *cells(risks)] for title, risks in ways.items()],
+        ),
+        Sheet(_("The plans compared"), [_("Plan"), *headers, _("Longest"), _("Shorter by")], plans),
     ]

@@ -46,12 +46,12 @@ def sizing_verdict(sizing: Sizing, time_unit: str) -> str:
     chosen = sizing.chosen
     advice = _advice(chosen, quantity(chosen.exposure, exposure_unit(sizing, time_unit)))
     if chosen.plan == "least_cost":
-        return f"{advice} {_('This has the least total cost.')}"
+        return f"{advice} " + _("This has the least total cost.")
     if chosen.action != "test":
         return advice
     if chosen.plan == "most_information":
-        return f"{advice} {_('This gains the most information within the budget.')}"
-    return f"{advice} {_('This gains the most information for each unit of cost.')}"
+        return f"{advice} " + _("This gains the most information within the budget.")
+    return f"{advice} " + _("This gains the most information for each unit of cost.")
 
 
 def sizing_sheets(sizing: Sizing, time_unit: str) -> list[Sheet]:
