@@ -17,7 +17,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from sqlalchemy import text
+from sqlalchemy import text, update
 
 from wearline.alerts.worker import Levels, Trends
 from wearline.app.workers import make_worker
@@ -32,9 +32,14 @@ from wearline.core.times import DAY_US, from_micros
 from wearline.core.turns import next_turn
 from wearline.diagnosis.worker import Diagnosis
 from wearline.forecasts.worker import Forecasting
+from wearline.planning.tables import Survey
+from wearline.planning.worker import Planning, Review
 from wearline.readings.series import record
 from wearline.screening import handover
 from wearline.screening.worker import Screening
+from wearline.transformers.stored_health import due_for_storing
+from wearline.transformers.tables import StoredHealth
+from wearline.transformers.worker import HealthIndices
 
 MODELS = 50
 MINUTE = 60_000_000
@@ -162,6 +167,8 @@ def services(backend, executor):
         Forecasting(backend, executor),
         Trends(backend),
         Conditions(backend),
+        Review(backend),
+        HealthIndices(backend),
     ]
 
 
@@ -171,6 +178,7 @@ def build(folder, machines, influx_url=None):
     models = [Model(number, built) for number in range(MODELS)]
     _judge_models(folder, models, calm_wait(machines))
     _copy_state(folder / "state.db", machines)
+    _make_plan(folder, built)
     if influx_url:
         _copy_to_influx(folder / "readings.db", machines, influx_url)
     else:
@@ -188,6 +196,8 @@ def spread_turns(folder, machines, now):
     with closing(sqlite3.connect(folder / "state.db")) as database, database:
         database.create_function("next_turn", 3, next_turn)
         database.execute("UPDATE screened_series SET review_by = next_turn(asset_id, ?, ?)", (now, 6 * HOUR))
+        survey = "datetime(next_turn(asset_id, ?, ?) / 1000000, 'unixepoch') || '.000000'"
+        database.execute(f"UPDATE {Survey.__tablename__} SET due = {survey}", (now, HOUR))
         turn = (now, calm_wait(machines))
         database.execute("UPDATE handovers SET news_at = 0, due = next_turn(asset_id, ?, ?)", turn)
 
@@ -198,8 +208,14 @@ def _judge_models(folder, models, wait):
     chance = np.random.default_rng(0)
     readings = [reading for model in models for reading in model.history(chance)]
     backend = Backend.open(Settings(data=folder), lambda: from_micros(now))
-    with closing(backend), ThreadPoolExecutor(1) as executor, patch("wearline.screening.worker.calm_wait") as of_fleet:
-        of_fleet.return_value = wait
+    with (
+        closing(backend),
+        ThreadPoolExecutor(1) as executor,
+        # The few models are treated as the fleet will be.
+        patch("wearline.screening.worker.calm_wait", return_value=wait),
+        patch("wearline.planning.surveys.SMALL_FLEET", 0),
+        patch("wearline.transformers.stored_health.SMALL_FLEET", 0),
+    ):
         with backend.state.write() as session:
             for model in models:
                 put_asset(session, backend.kinds, tag_of(model.number), model.spec)
@@ -211,6 +227,19 @@ def _judge_models(folder, models, wait):
             now = models[0].built
             with backend.state.write() as session:
                 session.execute(text("UPDATE handovers SET due = :due"), {"due": now + 1})
+
+
+def _make_plan(folder, now):
+    with closing(Backend.open(Settings(data=folder), lambda: from_micros(now))) as backend:
+        # A stored health index bears a stamp of its tag, which each copy must get anew.
+        stamps = due_for_storing(backend)
+        with backend.state.write() as session:
+            for tag, stamp, _ in stamps:
+                session.execute(update(StoredHealth).filter_by(asset_id=tag).values(stamp=stamp))
+            session.execute(update(Survey).values(due=from_micros(now + HOUR)))
+        workers = (Planning(backend), Review(backend))
+        while any(worker.counted_step() for worker in workers):
+            pass
 
 
 def _open_for_copying(path, machines):

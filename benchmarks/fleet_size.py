@@ -30,7 +30,6 @@ from wearline.core.backend import Backend
 from wearline.core.settings import Settings
 from wearline.core.times import from_micros
 from wearline.grafana.worker import Publishing
-from wearline.planning.worker import Review
 from wearline.readings.intake import store_from_agents
 from wearline.readings.validate import check_message
 from wearline.screening.worker import Summaries
@@ -89,11 +88,12 @@ def cost_of_a_round(folder, models, machines, rounds):
     now = models[0].built
     plant = Plant(models, machines)
     spent = Counter()
+    resting_until = Counter()
     with (
         closing(Backend.open(Settings(data=folder), lambda: from_micros(now))) as backend,
         ThreadPoolExecutor(1) as fits,
     ):
-        workers = [*services(backend, fits), *(kind(backend) for kind in (Watch, Summaries, Review, Publishing))]
+        workers = [*services(backend, fits), *(kind(backend) for kind in (Watch, Summaries, Publishing))]
         for number in range(1 + rounds):
             plant.begin_minute()
             for agent in range(plant.agents):
@@ -103,13 +103,15 @@ def cost_of_a_round(folder, models, machines, rounds):
                 messages = [(agent_of(agent * MACHINES_AN_AGENT), check_message(payload, from_micros(now)))]
                 store_from_agents(backend, messages)
                 spent["Storing (baseline)"] += time.process_time() - start
-                _step_until_idle(workers, spent)
+                _step_until_idle(workers, spent, resting_until, now)
             if number == 0:
                 spent.clear()
     return {name: seconds / rounds for name, seconds in spent.items()}
 
 
-def _step_until_idle(workers, spent):
+def _step_until_idle(workers, spent, resting_until, now):
+    """A worker that has found nothing to do rests as long as it does in the server."""
+    workers = [worker for worker in workers if resting_until[worker] <= now]
     worked = True
     while worked:
         worked = False
@@ -118,6 +120,7 @@ def _step_until_idle(workers, spent):
             while worker.counted_step():
                 worked = True
             spent[type(worker).__name__] += time.process_time() - start
+            resting_until[worker] = now + worker.idle_s * 1e6
 
 
 def report_rounds(sizes, rounds):
@@ -169,7 +172,8 @@ class LiveRun:
         self.agents = self._client("agents", wire.ack_topic("+"), self._count_ack, stack)
         self.http = stack.enter_context(httpx.Client(trust_env=False))
         self._client("relay", "bare", self._relay, stack)
-        time.sleep(1)
+        for path in PAGES:  # The first answer also compiles the page's templates.
+            self._open(path)
 
     def run(self, minutes):
         self.start = time.monotonic()
@@ -243,9 +247,16 @@ class LiveRun:
             for path in (BASELINE_PAGE, *PAGES):
                 if self.ended.wait(1.03):
                     return
-                start = time.monotonic()
-                self.server.api.get(self.server.url + path).raise_for_status()
-                self.page_times[path].append(1000 * (time.monotonic() - start))
+                self.page_times[path].append(self._open(path))
+
+    def _open(self, path):
+        """The time in ms, which is endless for a page that does not answer."""
+        start = time.monotonic()
+        try:
+            self.server.api.get(self.server.url + path).raise_for_status()
+        except httpx.HTTPError:
+            return np.inf
+        return 1000 * (time.monotonic() - start)
 
     def report(self, minutes):
         print(f"Readings stored: {self.messages['readings stored']:,} of {10 * self.plant.machines * minutes:,} sent")
@@ -277,7 +288,7 @@ def report_live(machines, minutes, on_influx):
         broker = stack.enter_context(Mosquitto(folder, MOSQUITTO)).url if on_influx else None
         server = Server(folder, *(("--influx", influx) if on_influx else ()), mqtt=broker)
         models = build(server.data, machines, influx)
-        spread_turns(server.data, machines, time.time_ns() // 1000 + 8_000_000)  # The server takes so long to start.
+        spread_turns(server.data, machines, time.time_ns() // 1000 + 10_000_000)  # The start takes about so long.
         stack.enter_context(server)
         run = LiveRun(server, Plant(models, machines, FAULTS_A_MINUTE), stack)
         print(f"{machines:,} machines were set up in {time.monotonic() - began:.0f} s.", flush=True)

@@ -51,9 +51,16 @@ def only_news(verdicts: Verdicts, signs: Mapping[str, SignRow]) -> Verdicts:
     return {key: verdict for key, verdict in verdicts.items() if is_news(key)}
 
 
-def review_all(session: Session, now: datetime) -> None:
-    """A life shortens even when no reading comes. And sent notices need not be kept for ever."""
+def assets_to_review(session: Session) -> list[str]:
+    """A life shortens even when no reading comes, so these are judged again now and then."""
     watched = session.scalars(select(ForecastRow.asset_id).union(select(SignRow.asset_id).filter_by(type="finding")))
-    changes.mark(session, [TRENDS], {(asset, NO_SERIES): BEGINNING for asset in watched if asset}, routine=True)
+    return [asset for asset in watched if asset]
+
+
+def review(session: Session, assets: Collection[str]) -> None:
+    changes.mark(session, [TRENDS], {(asset, NO_SERIES): BEGINNING for asset in assets}, routine=True)
+
+
+def drop_old_notices(session: Session, now: datetime) -> None:
     still_open = select(Alert.id).where(Alert.id == Notice.alert_id, Alert.open_key.is_not(None)).exists()
     session.execute(delete(Notice).where(Notice.sent < now - _NOTICES_KEPT, ~still_open))

@@ -4,14 +4,14 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from wearline.alerts.agent_signs import judge_agents
 from wearline.alerts.incidents import Incidents, open_signs
 from wearline.alerts.late_results import late_results_are_in
 from wearline.alerts.levels import Latest, judge_level, span_of
 from wearline.alerts.order_news import tell_order_events, untold_events
-from wearline.alerts.queues import LEVELS, TRENDS, only_news, review_all, save_verdicts
+from wearline.alerts.queues import LEVELS, TRENDS, assets_to_review, drop_old_notices, only_news, review, save_verdicts
 from wearline.alerts.rates import judge_rates, watches_rate
 from wearline.alerts.results import judge_results
 from wearline.alerts.rules import Rule, Rules
@@ -40,6 +40,7 @@ _HOUR_US = 3_600_000_000
 _SETTLING = timedelta(minutes=1)  # after a start, for agents to be heard
 _SWEEP = timedelta(seconds=30)
 _REVIEW = timedelta(hours=6)
+_REVIEWS_PER_SWEEP = 100  # assets, so that a large fleet's review is spread over time
 
 
 class Levels(Worker):
@@ -175,7 +176,10 @@ class Watch(Worker):
         self._intervals = UsualIntervals(backend)
         self._sensors = StaleSensors(backend, self._intervals)
         self._started = backend.clock()
-        self._swept = self._reviewed = EPOCH
+        self._swept = EPOCH
+        self._review_began = EPOCH
+        self._reviewed = EPOCH
+        self._unreviewed: list[str] = []
 
     def step(self) -> bool:
         now = self.backend.clock()
@@ -196,9 +200,9 @@ class Watch(Worker):
         if order_news:
             with self.backend.state.write() as session:
                 tell_order_events(session, now)
-        review = now - self._reviewed >= _REVIEW
-        if not (verdicts or to_follow or waking or import_ended or review):
-            return order_news
+        reviewed = self._review_some(now)
+        if not (verdicts or to_follow or waking or import_ended):
+            return order_news or reviewed
         with self.backend.state.write() as session:
             incidents = Incidents(session, now)
             incidents.follow_work(to_follow)
@@ -206,10 +210,23 @@ class Watch(Worker):
             incidents.wake_shelved()
             if import_ended:
                 incidents.release_held()
-            if review:
-                review_all(session, now)
-        self._reviewed = now if review else self._reviewed
-        return bool(applied.changed or applied.dropped or to_follow or waking or import_ended or review)
+        return bool(applied.changed or applied.dropped or to_follow or waking or import_ended or reviewed)
+
+    def _review_some(self, now: datetime) -> bool:
+        begins = not self._unreviewed and now - self._review_began >= _REVIEW
+        if not (begins or (self._unreviewed and abs(now - self._reviewed) >= _SWEEP)):
+            return False
+        if begins:
+            with self.backend.state.read() as session:
+                self._unreviewed = assets_to_review(session)
+            self._review_began = now
+        with self.backend.state.write() as session:
+            review(session, self._unreviewed[:_REVIEWS_PER_SWEEP])
+            if begins:
+                drop_old_notices(session, now)
+        del self._unreviewed[:_REVIEWS_PER_SWEEP]
+        self._reviewed = now
+        return True
 
 
 @contextmanager

@@ -65,6 +65,7 @@ class Database:
         with (
             right_of_way.giving_way(False),
             self._in_turn(),
+            right_of_way.urgent(),  # An alert may be waiting for the lock.
             _translated(),
             Session(self._writer, expire_on_commit=False) as session,
             session.begin(),
