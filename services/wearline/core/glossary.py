@@ -99,6 +99,12 @@ _TERMS = {
     # The parameters of a law of life
     "shape": _("shape"),
     "scale": _("scale"),
+    "rate": _("rate"),
+    "mean": _("mean"),
+    "median": _("median"),
+    "deviation": _("deviation"),
+    "variation": _("variation"),
+    "threshold": _("threshold"),
     # Transformers' paper
     "kraft": _("kraft"),
     "upgraded": _("upgraded"),
