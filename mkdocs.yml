@@ -80,6 +80,7 @@ nav:
           - guides/life-extension.md
           - guides/test-size.md
           - guides/experts.md
+          - guides/python.md
       - The server:
           - guides/server.md
           - guides/compose.md
