@@ -126,11 +126,14 @@ def test_the_panels_forms_work_in_a_browser(server, page):
         server.api.post("/imports", data={"asset": "M-1"}, files={"file": file}).raise_for_status()
     page.goto(f"{server.url}/signin?token={TOKEN}")
     page.goto(f"{server.url}/assets/M-1#motor")
-    page.locator("#motor").get_by_text("Nameplate", exact=True).click()
-    page.locator("#motor").get_by_label("Power, kW").fill("55")
-    page.locator("#motor").get_by_label("Mounting").select_option("rigid")
+    page.locator("#motor").get_by_role("link", name="nameplate").click()
+    page.get_by_label("Rated power").fill("55")
+    page.locator("#edit-nameplate").get_by_label("Winding").select_option("form_wound")
     with page.expect_navigation():
-        page.locator("#motor").get_by_role("button", name="Save the nameplate").click()
+        page.get_by_role("button", name="Save the changes").click()
+    plate = server.api.get("/assets/M-1/motor").json()["nameplate"]
+    assert (plate["power_kw"], plate["winding"]) == (55, "form_wound")
+    page.get_by_role("link", name="Diagnosis").click()
     page.get_by_text("Train a model").click()
     page.get_by_label("What to model").select_option(["winding_c"])
     page.get_by_label("What it depends on").select_option(["load_pct", "ambient_c"])

@@ -43,8 +43,8 @@ def test_from_an_empty_server_to_a_forecast_and_a_repair(server, page):
     page.goto(f"{server.url}/new-asset")
     page.get_by_label("Your token").fill(TOKEN)
     page.get_by_role("button", name="Sign in").click()
-    page.get_by_label("ID, as its readings name it").fill(name)
-    page.get_by_role("button", name="Add the asset").click()
+    page.get_by_label("Tag, as its readings name it").fill(name)
+    page.get_by_role("button", name="Add the machine").click()
     expect(page.get_by_role("heading", level=1)).to_contain_text(name)
 
     page.get_by_role("link", name="Set-up").click()
@@ -64,6 +64,6 @@ def test_from_an_empty_server_to_a_forecast_and_a_repair(server, page):
     expect(page.get_by_text("no usable reading since the last repair")).to_be_visible()
 
     page.goto(f"{server.url}/new-asset")
-    page.get_by_label("ID, as its readings name it").fill(name)
-    page.get_by_role("button", name="Add the asset").click()
+    page.get_by_label("Tag, as its readings name it").fill(name)
+    page.get_by_role("button", name="Add the machine").click()
     expect(page.get_by_role("alert")).to_contain_text("There is already an asset")

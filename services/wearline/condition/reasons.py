@@ -87,6 +87,8 @@ def _of_levels(evidence: Evidence) -> Iterator[Reason]:
         value = words.quantity(series.current_value, asset.parameters[name].unit)
         if level == "limit":
             text = _("{label} is {value}, past its limit.", label=asset.label(name), value=value)
+            if not is_at_limit(evidence, name):
+                text += " " + _("That calls for a closer look.")
         else:
             text = _("{label} is {value}, past its warning level.", label=asset.label(name), value=value)
         if series.pending:

@@ -55,8 +55,11 @@ def some_of(names: Sequence[str], most: int) -> str:
     """
     >>> some_of(["A", "B", "C"], 3), some_of(["A", "B", "C"], 2)
     ('A, B, C', 'A, B and 1 more')
+    >>> some_of(["Heat, DE", "Heat, NDE"], 2)
+    'Heat, DE; Heat, NDE'
     """
-    listed = ", ".join(names[:most])
+    separator = "; " if any("," in name for name in names[:most]) else ", "
+    listed = separator.join(names[:most])
     return plural("{names} and {n} more", len(names) - most, names=listed) if len(names) > most else listed
 
 

@@ -46,7 +46,10 @@ def view_spectra(stored: Deriver, point: str | None, number: int | None, view: V
         shown = get_capture(session, stored.asset, number) if number else wanted[-1]
         own = [each for each in running if each.point == shown.point]
         baseline = baseline_for(shown, own, life_starts(session, stored, shown.point))
-        rows = [(words.date_time(from_micros(each.time)), unpack_spectra(each.spectra)) for each in _spread(own)]
+        spread = _spread(own)
+        days = {words.date(from_micros(each.time)) for each in spread}
+        name = words.date if len(days) == len(spread) else words.date_time  # A short label leaves room on a phone.
+        rows = [(name(from_micros(each.time)), unpack_spectra(each.spectra)) for each in spread]
         return SpectraView(
             shown=describe_capture(shown),
             baseline=describe_capture(baseline) if baseline else None,

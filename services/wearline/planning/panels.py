@@ -9,13 +9,18 @@ from wearline.planning.order_states import ORDER_STATES
 from wearline.planning.orders import orders_query
 from wearline.planning.parts import parts_of
 from wearline.planning.rules import time_at_machine
+from wearline.planning.tables import WorkOrder
 from wearline.web.panel import Panel
+
+_DONE_SHOWN = 10
 
 
 def work_panel(backend: Backend, asset: Asset) -> Panel:
-    """The asset's open work orders, and what each of its parts costs."""
+    """The asset's open and latest work orders, and what each of its parts costs."""
+    newest_first = orders_query("done", asset.id).order_by(None).order_by(WorkOrder.closed.desc())
     with backend.state.read() as session:
         orders = session.scalars(orders_query("open", asset.id)).all()
+        done = session.scalars(newest_first.limit(_DONE_SHOWN)).all()
         today = time_at_machine(session, asset.id, backend.clock()).date()
         problem = None
         try:
@@ -24,7 +29,7 @@ def work_panel(backend: Backend, asset: Asset) -> Panel:
             parts = []
             problem = str(error)
     values = {"orders": orders, "parts": parts, "problem": problem, "blank": PartSpec(), "states": ORDER_STATES}
-    return Panel("planning/work_panel.html", values | {"today": today})
+    return Panel("planning/work_panel.html", values | {"today": today, "done": done})
 
 
 def next_action_panel(backend: Backend, asset: Asset) -> Panel | None:

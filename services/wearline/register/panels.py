@@ -2,19 +2,36 @@
 
 from wearline.assets import Asset, area_names, read_nameplate, site_names
 from wearline.core.backend import Backend
+from wearline.core.texts import _
 from wearline.readings import series_of
-from wearline.register.fields import NAMEPLATE, as_text, field_named, known_fields, values_of
+from wearline.register.fields import NAMEPLATE, Field, as_text, field_named, known_fields, values_of
 from wearline.register.listing import Filters, find_tags
 from wearline.web.panel import Panel
 
 _TAGS_OFFERED = 2000
+# Entries that only one analysis reads, and checks. In a sheet they are further columns, under their own names.
+_READ_BY_ANALYSES = (
+    Field(NAMEPLATE + "winding", _("Winding"), choices=("form_wound", "random_wound", "before_1970"), kind="motor"),
+    Field(NAMEPLATE + "standstill_mm_s", _("It stands still below"), "number", "mm/s", kind="motor"),
+    Field(NAMEPLATE + "paper", _("Paper"), choices=("kraft", "upgraded"), kind="transformer"),
+    Field(
+        NAMEPLATE + "paper_used_pct",
+        _("Paper life used before the first load reading"),
+        "number",
+        "%",
+        kind="transformer",
+    ),
+    Field(NAMEPLATE + "tap_changer", _("Tap changer"), choices=("oil", "vacuum", "none"), kind="transformer"),
+)
 
 
 def nameplate_panel(backend: Backend, asset: Asset) -> Panel:
     """The nameplate, and the forms that edit, rename, swap, retire and delete the machine."""
     values = values_of(asset.spec)
     offered = [f for f in known_fields().values() if f.kind in (None, asset.spec.kind) or f.name in values]
-    further = [field_named(name) for name in values if name.startswith(NAMEPLATE) and name not in known_fields()]
+    offered += [f for f in _READ_BY_ANALYSES if f.kind == asset.spec.kind]
+    named = {field.name for field in offered}
+    further = [field_named(name) for name in values if name.startswith(NAMEPLATE) and name not in named]
     with backend.state.read() as session:
         alike = find_tags(session, Filters(kind=asset.spec.kind))
         shown = {

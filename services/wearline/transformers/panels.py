@@ -142,9 +142,9 @@ def _paper(stored: Stored) -> Values:
 
 
 PANELS = {  # by place on the page
-    29: functools.partial(_panel, "health_panel.html", "health.toml", _health),
     30: functools.partial(_panel, "gas_panel.html", "gas.toml", _gas),
     31: functools.partial(_panel, "oil_panel.html", "oil.toml", _oil),
     32: functools.partial(_panel, "paper_panel.html", "thermal.toml", _paper),
     33: functools.partial(_panel, "tap_changer_panel.html", "oil.toml", _tap_changer),
+    34: functools.partial(_panel, "health_panel.html", "health.toml", _health),  # A fault matters more than a score.
 }

@@ -23,7 +23,7 @@ def text(words: str) -> str:
 
 def figure(traces: list[dict[str, Any]], x: str = "", y: str = "", **layout: Any) -> Figure:
     """`xaxis` and `yaxis` in `layout` add to the defaults."""
-    axis = {"gridcolor": GRID, "zeroline": False, "automargin": True}
+    axis = {"gridcolor": GRID, "zeroline": False, "automargin": True, "ticklabelstandoff": 3}
     return {
         "data": traces,
         "layout": {
@@ -31,8 +31,8 @@ def figure(traces: list[dict[str, Any]], x: str = "", y: str = "", **layout: Any
             "margin": {"l": 10, "r": 14, "t": 10, "b": 10},
             "height": 320,
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
-            "xaxis": axis | {"title": {"text": text(x)}} | layout.pop("xaxis", {}),
-            "yaxis": axis | {"title": {"text": text(y), "standoff": 8}} | layout.pop("yaxis", {}),
+            "xaxis": axis | {"title": {"text": text(x), "font": {"size": 12}}} | layout.pop("xaxis", {}),
+            "yaxis": axis | {"title": {"text": text(y), "font": {"size": 12}, "standoff": 8}} | layout.pop("yaxis", {}),
             **layout,
         },
     }

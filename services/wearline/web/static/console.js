@@ -120,17 +120,36 @@ document.addEventListener("click", ({ target }) => {
 const CHART_COLORS = {
   "#17222f": "--ink", "#5d6b7c": "--muted", "#e8ecf1": "--rule", "#1f66d0": "--blue", "#18794e": "--green",
   "#b86e00": "--amber", "#c62a2f": "--red", "#6e4bc4": "--violet", "#fff": "--card", "#ffffff": "--card", white: "--card",
+  "rgba(23, 34, 47, 0.35)": "--edge",
 };
+
+// A pale area, such as a zone of Duval's triangle, keeps its hue on a dark page. Light labels can then be read on it.
+function darkFill(color) {
+  const hex = color.match(/^#(..)(..)(..)$/)?.slice(1).map((pair) => parseInt(pair, 16));
+  const channels = hex ?? color.match(/^rgb\((\d+), (\d+), (\d+)\)$/)?.slice(1).map(Number);
+  const grey = Math.min(...(channels ?? [0]));
+  return grey < 160 ? color : `rgb(${channels.map((channel, place) => Math.round([28, 34, 44][place] + 0.9 * (channel - grey)))})`;
+}
 
 function themedFigure(json) {
   const style = getComputedStyle(document.documentElement);
   const dark = document.documentElement.dataset.theme === "dark";
-  const figure = JSON.parse(json, (key, value) =>
-    dark && key.endsWith("color") && Object.hasOwn(CHART_COLORS, value) ? style.getPropertyValue(CHART_COLORS[value]) : value,
-  );
+  const figure = JSON.parse(json, (key, value) => {
+    if (!dark || !key.endsWith("color") || typeof value !== "string") return value;
+    if (Object.hasOwn(CHART_COLORS, value)) return style.getPropertyValue(CHART_COLORS[value]);
+    return key === "fillcolor" ? darkFill(value) : value;
+  });
   figure.layout.paper_bgcolor = figure.layout.plot_bgcolor = style.getPropertyValue("--card");
   return figure;
 }
+
+// There a long legend takes a line for each name, which would leave little of the chart.
+function legendHeightOnAPhone(traces) {
+  const names = traces.filter((trace) => trace.name && trace.showlegend !== false).map((trace) => trace.name);
+  return names.some((name) => name.length > 16) ? 19 * (names.length - 1) : 0;
+}
+
+const DAY_BEFORE_MONTH = { locale: "console", locales: { console: { format: { dayMonth: "%-d %b", dayMonthYear: "%-d %b %Y" } } } };
 
 let plotly;
 async function drawCharts() {
@@ -138,6 +157,7 @@ async function drawCharts() {
   await (plotly ??= new Promise((onload) =>
     document.head.append(Object.assign(document.createElement("script"), { src: "/plotly.js", onload })),
   ));
+  await document.fonts.ready; // Plotly measures its labels once.
   for (const source of document.querySelectorAll(".chart > script")) {
     if (source.closest("details:not([open]), [hidden]")) continue; // it has no width yet
     const { data, layout } = themedFigure(source.textContent);
@@ -145,7 +165,8 @@ async function drawCharts() {
     source.remove();
     // On a touch screen a drag must scroll the page, not zoom the chart.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
-    Plotly.newPlot(holder, data, layout, { responsive: true, displayModeBar: false, ...chartLanguage() });
+    if (holder.clientWidth < 500 && layout.showlegend !== false) layout.height += legendHeightOnAPhone(data);
+    Plotly.newPlot(holder, data, layout, { ...DAY_BEFORE_MONTH, responsive: true, displayModeBar: false, ...chartLanguage() });
   }
 }
 
