@@ -195,11 +195,12 @@ def spread_turns(folder, machines, now):
     """As on a site that has run for days: from the first minute on, a due share of the machines has its turn."""
     with closing(sqlite3.connect(folder / "state.db")) as database, database:
         database.create_function("next_turn", 3, next_turn)
+        database.create_function("turn_after", 3, handover.turn_after)
         database.execute("UPDATE screened_series SET review_by = next_turn(asset_id, ?, ?)", (now, 6 * HOUR))
         survey = "datetime(next_turn(asset_id, ?, ?) / 1000000, 'unixepoch') || '.000000'"
         database.execute(f"UPDATE {Survey.__tablename__} SET due = {survey}", (now, HOUR))
         turn = (now, calm_wait(machines))
-        database.execute("UPDATE handovers SET news_at = 0, due = next_turn(asset_id, ?, ?)", turn)
+        database.execute("UPDATE handovers SET news_at = 0, due = turn_after(asset_id, ?, ?)", turn)
 
 
 def _judge_models(folder, models, wait):

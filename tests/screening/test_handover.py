@@ -160,7 +160,7 @@ def motor(backend):
             add_readings(backend, "M", name, [value])
             return self.heard()
 
-    turn = handover.next_turn("M", to_micros(backend.clock()), WAIT_MINUTES * MINUTE_US)
+    turn = handover.turn_after("M", to_micros(backend.clock()), WAIT_MINUTES * MINUTE_US)
     backend.clock.advance(microseconds=turn - to_micros(backend.clock()))
     add_asset(backend, "M")
     add_readings(backend, "M", "vibration_mm_s", [*noisy(4.3, 199, scatter=0.002), 4.3], MINUTE)

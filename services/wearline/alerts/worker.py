@@ -25,7 +25,7 @@ from wearline.assets import Asset, known_assets, zone_of
 from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.caller import days_in
-from wearline.core.changes import NO_SERIES, WHOLE_ASSET
+from wearline.core.changes import CALM, NO_SERIES, WHOLE_ASSET
 from wearline.core.reading_store import BEGINNING
 from wearline.core.times import EPOCH
 from wearline.core.worker import Worker
@@ -66,7 +66,6 @@ class Levels(Worker):
             rules = Rules(session)
             now = backend.clock()
             changed = {(change.asset, change.parameter) for change in pending}
-            calm = {(change.asset, change.parameter) for change in pending if change.routine}
             assets = known_assets(session, backend.kinds, {asset for asset, _ in changed})
             machines = {asset_id: Machine(backend, session, asset, now) for asset_id, asset in assets.items()}
             signs = open_signs(session, SignRow.type == "level", SignRow.asset_id.in_(assets))
@@ -78,7 +77,8 @@ class Levels(Worker):
             for asset_id, name, time, value in latest_believed(session, assets):
                 asset = assets[asset_id]
                 afresh = asset_id in whole
-                if name not in asset.parameters or not (afresh or (asset_id, name) in changed):
+                is_calm = not afresh and (asset_id, name) not in changed
+                if name not in asset.parameters or (is_calm and (asset_id, CALM) not in changed):
                     continue
                 latest = Latest(name, time, value)
                 key = key_of("level", asset_id, name)
@@ -89,7 +89,7 @@ class Levels(Worker):
                         verdicts[key] = verdict
                 if self._is_at_another_level(asset, latest):
                     at_another_level.add((asset_id, WHOLE_ASSET))
-                if self._has_moved(asset, latest, rules.of("rate", asset, name), is_calm=(asset_id, name) in calm):
+                if self._has_moved(asset, latest, rules.of("rate", asset, name), is_calm=is_calm):
                     onward.add((asset_id, name))
         with backend.state.write() as session:
             save_verdicts(backend, session, LEVELS, pending, only_news(verdicts, signs), event)

@@ -31,6 +31,7 @@ CONDITION = ("grafana",)
 WHOLE_ASSET = ""
 NO_SERIES = "/"
 STOPS = "//"  # when the machine ran
+CALM = "///"  # Any of its series may have calm readings. One entry for them all costs a tenth as much.
 
 _ANY_VALUE = (-1e300, 1e300)
 _ROUTINE_DELAY = 600_000_000  # A routine change is queued as if it came this much later, so it cannot wait for ever.

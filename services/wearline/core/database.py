@@ -71,8 +71,9 @@ class Database:
             session.begin(),
         ):
             yield session
-        for name in session.info.get(_TO_WAKE, ()):
-            self.bell(name).set()
+        if not right_of_way.gives_way():  # The many small results of an analysis are better taken together.
+            for name in session.info.get(_TO_WAKE, ()):
+                self.bell(name).set()
 
     def bell(self, name: str) -> threading.Event:
         """It is set when this process has stored work for the worker of that name. See `wake_on_commit`."""

@@ -40,14 +40,18 @@ def urgent() -> Iterator[None]:
 
 
 @contextmanager
-def giving_way(gives_way: bool = True) -> Iterator[None]:
+def giving_way(waits: bool = True) -> Iterator[None]:
     """Says whether this thread waits in `give_way`. One that holds a lock must not."""
     before = _thread.gives_way
-    _thread.gives_way = gives_way
+    _thread.gives_way = waits
     try:
         yield
     finally:
         _thread.gives_way = before
+
+
+def gives_way() -> bool:
+    return _thread.gives_way
 
 
 def give_way() -> None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import func, select, update
+from sqlalchemy import bindparam, func, select, union_all, update
 from sqlalchemy.orm import Session
 
 from wearline.assets import Asset, known_assets
@@ -27,7 +27,11 @@ MACHINES_A_MINUTE = 200  # whose calm readings are handed on
 LONGEST_WAIT_MINUTES = 60
 
 _MINUTE = 60_000_000
-_RELEASES_PER_STEP = 50
+_TURNS_TOGETHER = 5_000_000  # Turns fall on whole multiples of this, because each worker's step has a fixed cost.
+_WAITING = select(HandoverRow.asset_id).filter_by(waiting=True)
+_OVERDUE = union_all(
+    _WAITING.where(HandoverRow.due <= bindparam("now")), _WAITING.where(HandoverRow.due > bindparam("too_far"))
+).limit(50)
 
 _Series = tuple[str, str]
 
@@ -47,12 +51,15 @@ def calm_wait(session: Session) -> int:
     return min(machines // MACHINES_A_MINUTE, LONGEST_WAIT_MINUTES) * _MINUTE
 
 
+def turn_after(asset_id: str, time: int, wait: int) -> int:
+    return next_turn(asset_id, time // _TURNS_TOGETHER, wait // _TURNS_TOGETHER) * _TURNS_TOGETHER
+
+
 def overdue_assets(session: Session, now: int) -> list[str]:
     """Those whose readings have waited long enough. Their turn comes even if no further reading does."""
     # A turn that lies too far ahead means that the clock has been set back.
-    is_due = (HandoverRow.due <= now) | (HandoverRow.due > now + LONGEST_WAIT_MINUTES * _MINUTE)
-    query = select(HandoverRow.asset_id).filter_by(waiting=True).where(is_due)
-    return list(session.scalars(query.order_by(HandoverRow.due).limit(_RELEASES_PER_STEP)))
+    times = {"now": now, "too_far": now + (LONGEST_WAIT_MINUTES + 1) * _MINUTE}
+    return list(session.connection().scalars(_OVERDUE, times))
 
 
 @dataclass
@@ -88,7 +95,7 @@ class Handover:
         due = {asset_id for asset_id in with_calm if machines[asset_id].due <= self.now}
         handed = {asset_id for asset_id, _ in prompt} | due | set(overdue)
         self._hand_on({asset_id: machines[asset_id] for asset_id in handed}, prompt, with_news)
-        kept = {series: changed[series] for series in calm if series[0] not in handed}
+        kept = {(asset_id, changes.CALM): self.now for asset_id in with_calm - handed}
         changes.mark(self.session, changes.EVERY_READING, kept, routine=True)
         if first_kept := [asset_id for asset_id in with_calm - handed if not machines[asset_id].waiting]:
             rows = update(HandoverRow).where(HandoverRow.asset_id.in_(first_kept))
@@ -132,7 +139,7 @@ class Handover:
     def _row(self, asset_id: str, machine: _Machine, told: dict[str, Told], *, has_news: bool) -> dict[str, object]:
         """After news the wait starts at nothing and doubles: a finding needs more readings, and heat needs time."""
         news_at = self.now if has_news and machine.told else machine.news_at
-        turn = next_turn(asset_id, self.now, self.wait) if self.wait else self.now
+        turn = turn_after(asset_id, self.now, self.wait) if self.wait else self.now
         due = min(turn, self.now + (self.now - news_at))
         return {"asset_id": asset_id, "told": told, "news_at": news_at, "due": due, "waiting": False}
 

@@ -59,7 +59,7 @@ class Span:
 def spans_of(session: Session, asset_id: str, name: str, start: int = BEGINNING, end: int = END) -> list[Span]:
     """Those that touch this range, oldest first."""
     rows = session.connection().execute(_SPANS, {"asset": asset_id, "name": name, "start": start, "end": end}).all()
-    return [Span(first, after, _REASONS[code], *decision) for first, after, code, *decision in rows]
+    return [Span(r.start, r.end, _REASONS[r.reason], r.id, r.by, r.note, r.decided) for r in rows]
 
 
 def series_with_spans(session: Session, asset_id: str) -> set[str]:

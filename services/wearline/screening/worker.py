@@ -103,7 +103,7 @@ class Summaries(Worker):
     """Keeps long series' summaries ready, so that no page waits for one."""
 
     role = "upkeep"
-    idle_s = 2.0
+    idle_s = 10.0
 
     def step(self) -> bool:
         with self.backend.state.read() as session:
