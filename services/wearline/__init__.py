@@ -12,4 +12,12 @@ Only the names in `wearline.__all__` are kept from one version to the next. The 
 import lazy_loader
 
 # __init__.pyi lists the public names. Each is loaded when it is first used, so that importing is instant.
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        from importlib.metadata import version
+
+        return version("wearline")
+    return _load(name)

@@ -17,6 +17,7 @@ from .transformers.analyses.oil import bushings, oil
 from .transformers.analyses.paper import furans
 from .transformers.analyses.thermal import loading, thermal
 
+__version__: str
 __all__ = [
     "WearlineError",
     "backtest",

@@ -205,7 +205,8 @@ class Server:
     ) -> AddedReadings:
         """Store readings, as `wearline import` does. It needs an engineer's token. Sending them twice does no harm.
 
-        It returns once they are stored. The server judges them a moment later. Values that it skips give a warning.
+        It returns once they are stored. The server judges them a moment later.
+        Values that it skips, or cannot judge because their machine or parameter is not set up, give a warning.
 
         - `table`: time, asset, and a column for each parameter; or a row for each value. The time may be the index.
         - `asset`: whose readings these are, if the table does not say.
@@ -221,7 +222,9 @@ class Server:
         fields = {"asset": asset, "machine": machines, "unknown": unknown, "dry_run": dry_run}
         report = self._import("/imports", upload, fields)
         summary = upload.with_rows(report["summary"])
-        if report["skipped"] or report["left_out"] or report["suggestions"]:
+        unregistered = [own for own in report["machines"] if not own["is_registered"]]
+        unknown_parameters = [own for own in report["details"] if own["readings"] and not own["is_known"]]
+        if report["skipped"] or report["left_out"] or report["suggestions"] or unregistered or unknown_parameters:
             remark(summary)
         counts = {name: report[name] for name in ("id", "readings", "assets", "replaced", "unchanged", "skipped")}
         return AddedReadings(**counts, summary=worded(summary))

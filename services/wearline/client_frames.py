@@ -35,7 +35,7 @@ def answers_frame(items: Iterable[Mapping[str, Any]], model: type[BaseModel], fi
             frame[name] = moments(frame[name]).dt.tz_localize(None)
         elif annotation == list[str]:
             frame[name] = frame[name].astype(object).fillna("").astype(str)
-        elif str in types and frame[name].isna().all():
+        elif not types & {float, int} and frame[name].isna().all():
             frame[name] = frame[name].astype(object)
     # A list that changes while it is read can show an item on two pages.
     return frame.drop_duplicates("id", ignore_index=True) if "id" in frame else frame

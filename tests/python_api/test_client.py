@@ -116,6 +116,8 @@ def test_what_the_server_skips_is_a_warning_that_names_the_row(plant, backend):
     with pytest.warns(UserWarning, match="row 2"):
         added = plant.add_readings(table, asset="M-7")
     assert (added.readings, added.skipped) == (2, 1)
+    with pytest.warns(UserWarning, match="in the register: M-70"):
+        plant.add_readings(table[:1].assign(asset="M-70"))
     assert "`asset`" in refusal(plant.add_readings, table)
 
 

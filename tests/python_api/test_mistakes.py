@@ -28,6 +28,11 @@ MISTAKES = {
     "missing a required argument: 'limit'": lambda: wearline.forecast(BRUSHES),
     "`limit` takes a number, not nan": lambda: wearline.forecast(BRUSHES, limit=np.nan),
     "`limit` takes a number, not a Series": lambda: wearline.forecast(BRUSHES, limit=BRUSHES["value"]),
+    "`limit` takes a number, not True": lambda: wearline.forecast(BRUSHES, True),
+    "one pair of brackets": lambda: wearline.forecast(BRUSHES["time"], BRUSHES["value"], limit=12),
+    "pd.concat": lambda: wearline.forecast(BRUSHES, limit=12, fleet=[BRUSHES, BRUSHES]),
+    "Call plot() on its result": lambda: wearline.gas(GASES, plot="gas.html"),
+    "write_html('gas.html')": lambda: wearline.gas(GASES).plot("gas.html"),
     "Did you mean 'fleet'?": lambda: wearline.forecast(BRUSHES, limit=12, flet=BRUSHES),
     "Did you mean 'time_zone'?": lambda: wearline.gas(GASES, timezone="UTC"),
     "Did you mean 'value'?": lambda: wearline.forecast(BRUSHES, limit=12, column="valeu"),
@@ -59,6 +64,7 @@ MISTAKES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:Set aside")
 @pytest.mark.parametrize("words", MISTAKES)
 def test_a_mistake_is_explained(words):
     with pytest.raises(WearlineError, match=re.escape(words)) as raised:
@@ -85,5 +91,7 @@ def test_a_remark_is_a_warning_at_the_callers_line_and_nothing_is_printed(capsys
         wearline.gas(GASES.drop(columns="C2H2"))
     with pytest.warns(UserWarning, match='times="dates"'):
         wearline.forecast(([45000, 45100, 45200], [32, 31, 30]), limit=12)
+    with pytest.warns(UserWarning, match="a column for each sample"):
+        wearline.gas(GASES.T)
     assert caught[0].filename == __file__
     assert capsys.readouterr() == ("", "")

@@ -6,6 +6,7 @@ import pkgutil
 import subprocess
 import sys
 import warnings
+from importlib.metadata import version
 
 import pytest
 
@@ -46,6 +47,7 @@ FUNCTIONS += [getattr(wearline.maintenance, name) for name in CALCULATORS]
 
 def test_these_are_the_public_names():
     assert sorted(wearline.__all__) == sorted(dir(wearline)) == sorted(PUBLIC)
+    assert wearline.__version__ == version("wearline")
     assert wearline.maintenance.__all__ == CALCULATORS
 
 

@@ -36,6 +36,8 @@ DATED = {
     "dates": {"time": DAYS.date, "value": MM},
     "texts": {"Datum": DAYS.strftime("%d.%m.%Y"), "value": [str(mm).replace(".", ",") for mm in MM]},
     "texts as index": pd.DataFrame({"value": MM}, DAYS.strftime("%Y-%m-%d")),
+    "series with texts": pd.Series(MM, DAYS.strftime("%Y-%m-%d")),
+    "to_dict": pd.DataFrame({"time": DAYS, "value": MM}).to_dict(),
     "arrays": (DAYS.to_numpy(), np.array(MM, np.float32)),
     "records": [{"time": day, "value": mm} for day, mm in zip(DAYS, MM, strict=True)],
     "gaps": pd.Series(MM, DAYS).astype("Float64").reindex(pd.date_range(DAYS[0], periods=20, freq="7D")),
@@ -47,6 +49,7 @@ AGED = {
     "two columns": np.column_stack([AGES, MM]),
     "pairs": list(zip(AGES, MM, strict=True)),
     "series": pd.Series(MM, AGES),
+    "named index": pd.Series(MM, pd.Index(AGES.astype(int), name="running_hours"), name="brush_mm"),
     "durations": pd.Series(MM, pd.to_timedelta(AGES * 24, "h")),
     "structured": np.rec.fromarrays([AGES, MM], names="time,value"),
 }
@@ -90,6 +93,8 @@ def test_headers_have_the_same_synonyms_and_units_as_in_a_file():
     other.index = pd.to_datetime(load["time"]).rename(None)
     result = wearline.thermal(other, cooling="ONAF", column={"Outside (°F)": "ambient_c"})
     assert result.max_hot_spot_c == pytest.approx(wearline.thermal(load, cooling="ONAF").max_hot_spot_c)
+    by_duration = wearline.thermal(load.assign(time=pd.to_timedelta(range(24), "h")), cooling="ONAF")
+    assert by_duration.loss_of_life_min == pytest.approx(result.loss_of_life_min)
 
 
 def test_a_gas_verdict_lines_up_with_the_rows_that_were_given():

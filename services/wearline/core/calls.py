@@ -11,7 +11,7 @@ import re
 import typing
 import warnings
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from types import NoneType, UnionType
@@ -30,6 +30,7 @@ Returned = TypeVar("Returned")
 _remarks: ContextVar[list[str] | None] = ContextVar("remarks", default=None)
 
 _PLAIN_TYPES = {float: "a number", int: "a whole number", bool: "True or False", str: "text"}
+_METHOD_FOR_FLAG = {"plot": "Call plot() on its result.", "json": "Call to_frame() on its result."}
 _WORD_VALUES = r"day-first|month-first|first|second|ages|dates|point|comma|above|below|cp125\d"
 _FLAG = re.compile(
     rf"(?<![\w'-])--(?P<name>[a-z][a-z0-9-]*)(?: (?P<word>{_WORD_VALUES})\b| (?P<number>\d+(?:\.\d+)?))?"
@@ -163,13 +164,16 @@ def _checked_call(
     annotations = _annotations(signature)
     name = function.__name__
     for option in options.keys() - annotations.keys():
-        advice = suggestion(option, [known for known in annotations if known != "self"])
+        advice = _METHOD_FOR_FLAG.get(option) or suggestion(option, [known for known in annotations if known != "self"])
         raise InputError(f"{name}() has no option {option!r}. {advice}")
     try:
         call = signature.bind(*arguments, **options)
     except TypeError as error:
-        advice = "Give the options by name" if "too many" in str(error) else "Check the call"
-        raise InputError(f"{name}(): {error}. {advice}; help() on the function shows an example.") from error
+        advice = "Check the call"
+        if "too many" in str(error) or "multiple values" in str(error):
+            advice = "Give the options by name"
+            advice += ", and one table, or arrays together in one pair of brackets" if "table" in annotations else ""
+        raise InputError(f"{name}(): {error}. {advice}. help() on the function shows an example.") from error
     for option, value in call.arguments.items():
         if option in annotations:
             call.arguments[option] = _checked_value(option, value, annotations[option])
@@ -198,12 +202,13 @@ def _checked_value(option: str, value: Any, annotation: Any) -> Any:
         return value
     if getattr(value, "shape", None) == ():  # one of NumPy's scalars
         value = value.item()
-    try:
-        config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
-        return TypeAdapter(annotation, config=config).validate_python(value)
-    except ValidationError as error:
-        given = repr(value) if isinstance(value, str | float | int | NoneType) else f"a {type(value).__name__}"
-        raise InputError(f"`{option}` takes {wanted}, not {given[:60]}.") from error
+    is_switch_for_number = isinstance(value, bool) and bool not in (annotation, *typing.get_args(annotation))
+    if not is_switch_for_number:
+        with suppress(ValidationError):
+            config = ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+            return TypeAdapter(annotation, config=config).validate_python(value)
+    given = repr(value) if isinstance(value, str | float | int | NoneType) else f"a {type(value).__name__}"
+    raise InputError(f"`{option}` takes {wanted}, not {given[:60]}.")
 
 
 def _in_words(annotation: Any) -> str | None:

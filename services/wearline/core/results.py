@@ -51,6 +51,8 @@ class Result:
         if not charts:
             raise WearlineError("This result has nothing to draw. Use to_frame() to see it.")
         chosen = charts if only is None else with_words(charts, str(only))
+        if not chosen and str(only).endswith(".html"):
+            raise WearlineError(f"To save the charts, write plot().write_html({str(only)!r}).")
         if not chosen:
             headings = "; ".join(heading for heading, _ in charts[:6])
             raise WearlineError(f"No chart has {only!r} in its heading. The first ones are: {headings}")
@@ -111,6 +113,8 @@ class ListResult(Result, Sequence[Item], Generic[Item]):
     def __getitem__(self, key: slice) -> list[Item]: ...
     def __getitem__(self, key: int | str | slice) -> Item | list[Item]:
         """An item by its place, or by the name of its unit."""
+        if isinstance(key, int) and key >= len(self):
+            raise IndexError(f"There is no item at place {key}. For a unit that is called so, write [{str(key)!r}].")
         if not isinstance(key, str):
             return self._items[key]
         named = [item for item in self._shown() if self._name(item) == key]
@@ -127,7 +131,7 @@ class ListResult(Result, Sequence[Item], Generic[Item]):
             """A list of one has the fields of its item."""
             items = [] if name.startswith("_") else self._items
             if not items or name not in type(items[0]).model_fields:
-                raise AttributeError(f"{type(self).__name__} has no attribute {name!r}.")
+                raise AttributeError(f"{type(self).__name__} has no attribute {name!r}. For a column, use to_frame().")
             if len(items) > 1:
                 raise AttributeError(f"Each {self._noun} has its own {name}. Use result[0].{name}, or to_frame().")
             return getattr(items[0], name)

@@ -54,10 +54,14 @@ def _from_series(series: pd.Series, source: str, unnamed: Sequence[str]) -> pd.D
             f"{source} is a Series, and this analysis needs a DataFrame with named columns. "
             "Pass the whole frame, or frame.iloc[[0]] with two brackets for one row."
         )
-    if isinstance(index, pd.MultiIndex) or index.name or _holds_times(index):
-        return series.to_frame(unnamed[-1] if series.name is None or series.name in index.names else series.name)
-    if index.dtype.kind == "f":
-        return series.rename_axis(unnamed[0]).to_frame(unnamed[-1])
+    values = unnamed[-1] if series.name is None or series.name in index.names else series.name
+    if isinstance(index, pd.MultiIndex):
+        return series.to_frame(values)
+    if _holds_times(index) or index.dtype.kind == "f" or (index.name and index.dtype.kind in "iu"):
+        is_called_time = _has_role([_header(index.name)], "time", "sample_time")
+        return series.rename_axis(index.name if is_called_time else unnamed[0]).to_frame(values)
+    if index.inferred_type == "string":  # dates as text
+        return series.to_frame(values)
     raise InputError(
         f"{source} is a Series with no times in its index. Pass the whole DataFrame, "
         f"or give the index its times and a name: frame.set_index({unnamed[0]!r})[...]."
@@ -67,9 +71,11 @@ def _from_series(series: pd.Series, source: str, unnamed: Sequence[str]) -> pd.D
 def _from_arrays(data: Any, source: str, unnamed: Sequence[str]) -> pd.DataFrame:
     is_list = isinstance(data, list | tuple)
     if isinstance(data, Mapping):
-        data = [data] if data and not any(map(np.ndim, data.values())) else dict(data)
+        data = [data] if data and all(map(pd.api.types.is_scalar, data.values())) else dict(data)
     elif is_list and all(isinstance(row, Mapping) for row in data):
         data = list(data)
+    elif is_list and all(isinstance(part, pd.DataFrame) for part in data):
+        raise InputError(f"{source} is a list of DataFrames. Give each a column 'unit', and join them with pd.concat.")
     elif is_list and _are_columns(data, unnamed):
         data = {name: pd.Series(column).array for name, column in zip(unnamed, data, strict=True)}
     elif not (isinstance(data, np.ndarray) and data.dtype.names) and not (unnamed and _are_rows(data, unnamed)):

@@ -11,6 +11,7 @@ from wearline.core.texts import _, plural
 from wearline.core.times import from_micros
 from wearline.tabular.compartments import MAIN_TANK
 from wearline.tabular.table import Table
+from wearline.tabular.units import conversion
 from wearline.transformers.sample_file import SampleSheet
 from wearline_models.arrays import Floats
 from wearline_models.transformer.thermal import forward_fill, load_from_power
@@ -72,7 +73,8 @@ def _times(table: Table) -> tuple[Floats, bool]:
     in_minutes = table.find("minute", "minutes")
     clock = in_minutes if in_minutes is not None and table.find("time") is None else table.need_time()
     dated = not table.is_numeric(clock)
-    if not dated and in_minutes != clock:
+    has_unit_of_time = bool(table.units[clock] and conversion(table.units[clock], "min"))
+    if not dated and in_minutes != clock and not has_unit_of_time:
         raise InputError(
             _(
                 "{source}: {clock!r} holds numbers. If they are minutes, name it minute. If they are a "
@@ -81,7 +83,11 @@ def _times(table: Table) -> tuple[Floats, bool]:
                 clock=table.headers[clock],
             )
         )
-    times = np.array(table.moments(clock), dtype=float) if dated else table.numbers(clock)
+    times = (
+        np.array(table.moments(clock), dtype=float)
+        if dated
+        else table.numbers(clock, "min" if has_unit_of_time else None)
+    )
     if len(bad := np.flatnonzero(~(np.abs(times) < 1e12 * (1e5 if dated else 1e-2)))):
         raise table.error(int(bad[0]), _("this row needs a time."))
     return times, dated

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
+from wearline.core.calls import remark
 from wearline.core.errors import InputError
-from wearline.core.output import tell
 from wearline.core.texts import _, ngettext
 from wearline.core.times import to_micros
 from wearline.screening import sensor_for
@@ -60,10 +60,10 @@ class SampleSheet:
         table = table.wide()
         excluded = table.unusable_rows()
         for note in table.notes:
-            tell(note)
+            remark(note)
         if not excluded:
             return cls(table)
-        tell(
+        remark(
             ngettext(
                 "Left out {n:,} row that the file marks as excluded or bad.",
                 "Left out {n:,} rows that the file marks as excluded or bad.",
@@ -179,7 +179,7 @@ class SampleSheet:
             first = self.table.error(
                 wrong[0], _("{cells!r} under {column!r}", cells=cells[wrong[0]][:60], column=self.table.headers[column])
             )
-            tell(
+            remark(
                 ngettext(
                     "{first} is not a possible result. Left out {n:,} such cell.",
                     "{first} is not a possible result. Left out {n:,} such cells.",
@@ -222,7 +222,7 @@ class SampleSheet:
         reasons = screen(times[rows].astype(np.int64), values[rows], sensor)
         wrong = rows[~np.isin(reasons, (Reason.BELIEVED, Reason.PENDING))]
         if len(wrong):
-            tell(
+            remark(
                 ngettext(
                     "Set aside {n:,} reading of {parameter}: impossible, stuck or wild.",
                     "Set aside {n:,} readings of {parameter}: impossible, stuck or wild.",
