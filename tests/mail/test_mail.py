@@ -1,3 +1,4 @@
+import re
 import ssl
 
 import pytest
@@ -8,6 +9,8 @@ from support.mail import Mailbox, text_of
 from support.plant import settle
 from wearline.app.child import free_port
 from wearline.mail import post_letter
+from wearline.mail.schemas import MailSettings
+from wearline.mail.smtp import send_mail
 from wearline.mail.worker import Mailer
 
 
@@ -70,3 +73,12 @@ def test_a_letter_waits_out_a_failing_server_and_goes_once(client, backend, cloc
     assert (mail["Subject"], mail["Bcc"]) == ("Звіт Bcc: other@example.com", None)
     assert text_of(mail).strip() == "Насос зупинено."
     assert [(file.get_filename(), file.get_content()) for file in mail.iter_attachments()] == [("звіт.pdf", b"%PDF")]
+
+
+def test_a_mail_also_comes_as_html_in_which_text_stays_text(mailbox):
+    body = "Machine: <b>М-1</b>\njavascript:alert(1)\nhttp://127.0.0.1/alerts/1"
+    send_mail(MailSettings(**mailbox.settings), "ivan@example.com", "<i>Увага</i>", body)
+    page = mailbox.mails[0].get_body(("html",)).get_content()
+    assert re.findall(r'href="(.*?)"', page) == ["http://127.0.0.1/alerts/1"]
+    assert "&lt;b&gt;М-1" in page
+    assert "&lt;i&gt;Увага" in page

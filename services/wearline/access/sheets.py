@@ -14,7 +14,7 @@ def _people(_backend: Backend, people: Sequence[PersonAnswer]) -> Rows:
     for person in people:
         yield {
             _("Name"): person.name,
-            _("Address"): person.email,
+            _("E-mail address"): person.email,
             _("Role"): label(person.role),
             _("Sites"): person.sites or _("All"),
             _("Account"): label(person.state),

@@ -47,9 +47,6 @@ def work_a_morning(backend: Backend, send: Callable[..., Any]) -> None:
     planner = Colleague(backend, send, PLANNER)
     technician = Colleague(backend, send, TECHNICIAN)
     fitter = Colleague(backend, send, FITTER)
-    engineer.call("POST /me/following", json={"site": "North works"})
-    technician.call("POST /me/following", json={"site": "North works"})
-    fitter.call("POST /me/following", json={"site": "Pump house"})
     delivery = {"stock": 2, "item_number": "BRG-6319-C3", "location": "Main store, rack B4"}
     technician.call("PUT /spares/motor bearings 6319", json=delivery)
 
@@ -70,3 +67,8 @@ def work_a_morning(backend: Backend, send: Callable[..., Any]) -> None:
     technician.call(
         f"POST {order}/notes", data={"text": "The bearing is in the store. The puller and heater are booked."}
     )
+
+    # This comes last. The demo has no mail server, so notices of the alerts above could not be delivered.
+    engineer.call("POST /me/following", json={"site": "North works"})
+    technician.call("POST /me/following", json={"site": "North works"})
+    fitter.call("POST /me/following", json={"site": "Pump house"})

@@ -112,6 +112,8 @@ _TERMS = {
     _("moderately wet"): _("moderately wet"),
     "wet": _("wet"),
     _("extremely wet"): _("extremely wet"),
+    # Transformers
+    "paper_used_pct": _("paper life used at the start, %"),
     # Motors
     "acceleration": _("acceleration"),
     "envelope": _("envelope"),

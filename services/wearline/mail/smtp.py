@@ -6,7 +6,11 @@ import ssl
 from contextlib import closing, suppress
 from email.message import EmailMessage
 from email.utils import formataddr, formatdate, make_msgid
+from functools import cache
 
+from jinja2 import Template
+
+from wearline.core.templates import new_environment
 from wearline.core.texts import _
 from wearline.mail.schemas import MailSettings
 
@@ -56,11 +60,18 @@ def _compose(sender: str, to: str, subject: str, body: str, file: tuple[str, byt
     message["Message-ID"] = make_msgid(domain=sender.partition("@")[2])
     message["Auto-Submitted"] = "auto-generated"
     message.set_content(body, cte="quoted-printable")
+    page = _letter().render(subject=subject, body=body)
+    message.add_alternative(page, subtype="html", cte="quoted-printable")
     if file:
         name, content = file
         main_type, _, subtype = (mimetypes.guess_type(name)[0] or "application/octet-stream").partition("/")
         message.add_attachment(content, maintype=main_type, subtype=subtype, filename=name)
     return message
+
+
+@cache
+def _letter() -> Template:
+    return new_environment(trim_blocks=True).get_template("mail/letter.html")
 
 
 def _explained(error: Exception) -> MailError:

@@ -13,15 +13,10 @@ _TAGS_OFFERED = 2000
 _READ_BY_ANALYSES = (
     Field(NAMEPLATE + "winding", _("Winding"), choices=("form_wound", "random_wound", "before_1970"), kind="motor"),
     Field(NAMEPLATE + "standstill_mm_s", _("It stands still below"), "number", "mm/s", kind="motor"),
-    Field(NAMEPLATE + "paper", _("Paper"), choices=("kraft", "upgraded"), kind="transformer"),
-    Field(
-        NAMEPLATE + "paper_used_pct",
-        _("Paper life used before the first load reading"),
-        "number",
-        "%",
-        kind="transformer",
-    ),
-    Field(NAMEPLATE + "tap_changer", _("Tap changer"), choices=("oil", "vacuum", "none"), kind="transformer"),
+    # A transformer's own forms enter these, so they are shown only once they have a value.
+    Field(NAMEPLATE + "paper", _("Paper"), choices=("kraft", "upgraded")),
+    Field(NAMEPLATE + "paper_used_pct", _("Paper life used before the first load reading"), "number", "%"),
+    Field(NAMEPLATE + "tap_changer", _("Tap changer"), choices=("oil", "vacuum", "none")),
 )
 
 
@@ -29,7 +24,7 @@ def nameplate_panel(backend: Backend, asset: Asset) -> Panel:
     """The nameplate, and the forms that edit, rename, swap, retire and delete the machine."""
     values = values_of(asset.spec)
     offered = [f for f in known_fields().values() if f.kind in (None, asset.spec.kind) or f.name in values]
-    offered += [f for f in _READ_BY_ANALYSES if f.kind == asset.spec.kind]
+    offered += [f for f in _READ_BY_ANALYSES if f.kind == asset.spec.kind or f.name in values]
     named = {field.name for field in offered}
     further = [field_named(name) for name in values if name.startswith(NAMEPLATE) and name not in named]
     with backend.state.read() as session:

@@ -12,32 +12,32 @@ from wearline.core.charts.style import AMBER, BLUE, GRID, MUTED, RED
 from wearline.core.specs import Parameter
 from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros
-from wearline.reports.document import FONT, WIDTH
+from wearline.reports.document import FONT
 from wearline_models.arrays import Floats
 
-_LEFT = 40
-_RIGHT = WIDTH - 76  # The levels are named in the rest.
+_LEFT = 30
 _BOTTOM = 14
-_TOP = 104
+_TOP = 96
 _MOST_DOTS = 60
 
 
-def trend_chart(parameter: Parameter, times: Floats, values: Floats, repairs: Sequence[int]) -> Drawing:
+def trend_chart(parameter: Parameter, times: Floats, values: Floats, repairs: Sequence[int], width: float) -> Drawing:
     """Times are in microseconds."""
     levels = [(_("Warning"), parameter.warning, AMBER), (_("Limit"), parameter.limit, RED)]
     ticks = round_ticks([*values.tolist(), *(level for _unused, level, _other in levels if level is not None)])
+    right = width - 2
     first = min(times[0], times[-1] - DAY_US)
     last = times[-1]
 
     def x_of(time: float) -> float:
-        return float(np.interp(time, (first, last), (_LEFT + 4, _RIGHT - 4)))
+        return float(np.interp(time, (first, last), (_LEFT + 4, right - 4)))
 
     def y_of(value: float) -> float:
         return float(np.interp(value, (ticks[0], ticks[-1]), (_BOTTOM, _TOP)))
 
-    drawing = Drawing(WIDTH, _TOP + 8)
+    drawing = Drawing(width, _TOP + 10)
     for tick in ticks:
-        drawing.add(_rule(_LEFT, y_of(tick), _RIGHT, y_of(tick), GRID))
+        drawing.add(_rule(_LEFT, y_of(tick), right, y_of(tick), GRID))
         drawing.add(_label(_LEFT - 4, y_of(tick) - 2, words.number(tick, 5), MUTED, "end"))
     for time, anchor in ((first, "start"), ((first + last) / 2, "middle"), (last, "end")):
         drawing.add(_label(x_of(time), 2, words.date(from_micros(time)), MUTED, anchor))
@@ -45,12 +45,12 @@ def trend_chart(parameter: Parameter, times: Floats, values: Floats, repairs: Se
     for name, level, color in levels:
         if level is not None:
             y = y_of(level)
-            drawing.add(_rule(_LEFT, y, _RIGHT, y, color, dashed=True))
+            drawing.add(_rule(_LEFT, y, right, y, color, dashed=True))
             # Two levels that lie close together must not print over each other.
             if labelled and abs(y - labelled[0]) < 8:
                 y = labelled[0] + math.copysign(8, y - labelled[0])
             labelled.append(y)
-            drawing.add(_label(_RIGHT + 4, y - 2, f"{name} {words.number(level)}", color))
+            drawing.add(_label(_LEFT + 4, y + 2.5, f"{name} {words.number(level)}", color))
     for repair in repairs:
         if first <= repair <= last:
             drawing.add(_rule(x_of(repair), _BOTTOM, x_of(repair), _TOP, MUTED, dashed=True))

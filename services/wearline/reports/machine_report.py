@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from wearline.alerts import Alert
 from wearline.assets import SHOWN, Asset, Repair, get_asset, repairs_of
-from wearline.condition import Outlook, stored_reasons
+from wearline.condition import Outlook, part_of, stored_reasons
 from wearline.core import glossary, words
 from wearline.core.backend import Backend
 from wearline.core.glossary import term
@@ -17,14 +17,17 @@ from wearline.core.specs import Parameter
 from wearline.core.texts import _
 from wearline.core.times import from_micros, to_micros
 from wearline.diagnosis import open_findings
-from wearline.planning import WorkOrder, orders_query
+from wearline.planning import WorkOrder, currency_of, orders_query
 from wearline.readings import series_of
 from wearline.reports.charts import trend_chart
-from wearline.reports.document import Cell, Document, with_detail
+from wearline.reports.document import HALF_WIDTH, WIDTH, Cell, Document, Markup, with_detail
 from wearline.reports.wording import footer, outcome_of, standing_of
 from wearline.screening import Screened, statuses_of
+from wearline_models.arrays import Floats
 
-_MOST_CHARTS = 10
+_WORST_FIRST = ("critical", "warning", "info")
+_MOST_CHARTS = 9  # One has the page's width, and the others stand in pairs.
+_FAR_IN_DEVIATIONS = 8
 _MOST_EVENTS = 40
 
 
@@ -33,13 +36,11 @@ def machine_report(backend: Backend, asset_id: str) -> bytes:
     with backend.state.read() as session:
         asset = get_asset(session, backend.kinds, asset_id)
         place = " · ".join(filter(None, (asset.kind.title, asset.spec.site, asset.spec.area)))
-        title = f"{asset.id} {asset.spec.name}".strip()
-        document = Document(
-            title, _("{place}, as of {time}", place=place, time=words.date_time(now)), footer(backend, now)
-        )
+        subtitle = _("{place}, as of {time}", place=place, time=words.date_time(now))
+        document = Document(asset.id, subtitle, footer(backend, now), asset.spec.name)
         outlook = session.get(Outlook, asset_id)
         _verdict(document, asset, outlook, now)
-        _advice(document, session, asset)
+        _advice(document, session, asset, outlook)
         _nameplate(document, asset)
         repairs = repairs_of(session, asset_id)
         _evidence(document, backend, session, asset, outlook, repairs)
@@ -55,9 +56,7 @@ def _verdict(document: Document, asset: Asset, outlook: Outlook | None, now: dat
             else _("It was added a moment ago.")
         )
         return
-    document.verdict(outlook.state)
-    for reason in stored_reasons(outlook):
-        document.text(reason.text)
+    document.verdict(outlook.state, [reason.text for reason in stored_reasons(outlook)] or [outlook.reason])
     if outlook.sure_until and outlook.sure_until > now:
         part = term(outlook.limited_part) if outlook.limited_part else outlook.limited_by
         sure_until = words.date(outlook.sure_until)
@@ -79,10 +78,13 @@ def _verdict(document: Document, asset: Asset, outlook: Outlook | None, now: dat
         )
 
 
-def _advice(document: Document, session: Session, asset: Asset) -> None:
+def _advice(document: Document, session: Session, asset: Asset, outlook: Outlook | None) -> None:
     document.heading(_("What to do"))
     rows: list[list[Cell]] = [
-        [with_detail(order.title, standing_of(order)), order.unsafe or order.description or order.why]
+        [
+            with_detail(order.title, standing_of(order)),
+            " ".join(filter(None, (order.unsafe, order.description))) or order.why,
+        ]
         for order in session.scalars(orders_query("open", asset.id))
     ]
     alerts = select(Alert).filter_by(asset_id=asset.id).where(Alert.open_key.is_not(None)).order_by(Alert.id)
@@ -101,12 +103,14 @@ def _advice(document: Document, session: Session, asset: Asset) -> None:
         ]
         for alert in session.scalars(alerts)
     ]
+    if outlook and outlook.state in ("not_assessed", "no_readings"):
+        document.text(_("Get the missing reading first: without it, nothing can be said."))
     document.table({"": 2, " ": 3}, rows, _("No work is planned, and no alert is open."))
 
 
 def _nameplate(document: Document, asset: Asset) -> None:
     entries = [(_("Installed"), words.date(asset.spec.installed))] if asset.spec.installed else []
-    for name, value in asset.spec.nameplate.items():
+    for name, value in sorted(asset.spec.nameplate.items(), key=lambda entry: [*SHOWN, entry[0]].index(entry[0])):
         shown = SHOWN.get(name)
         text = (
             (_("Yes") if value else _("No"))
@@ -135,7 +139,7 @@ def _evidence(
     findings: list[list[Cell]] = [
         [
             with_detail(
-                found.title,
+                f"{glossary.label(found.severity)}: {found.title}",
                 _(
                     "Confidence: {confidence}. Since {date}.",
                     confidence=term(found.confidence),
@@ -144,14 +148,15 @@ def _evidence(
             ),
             found.evidence,
         ]
-        for found in open_findings(session, asset.id)
+        for found in sorted(open_findings(session, asset.id), key=lambda found: _WORST_FIRST.index(found.severity))
     ]
     document.table({_("Finding"): 2, _("What it rests on"): 3}, findings)
-    names = _most_telling_first(asset, outlook, list(series_of(session, asset.id)))
     statuses = statuses_of(session, asset.id)
     screened = Screened.of(backend, asset)
+    trends = {name: screened.summary(name, points=300) for name in series_of(session, asset.id)}
+    names = _most_telling_first(asset, outlook, {name: trend.values for name, trend in trends.items()})
     latest: list[list[Cell]] = []
-    charts = 0
+    charts: list[tuple[Markup, object]] = []
     for name in names:
         parameter = asset.parameter(name) or Parameter()
         status = statuses.get(name)
@@ -160,14 +165,17 @@ def _evidence(
             continue
         value = words.quantity(status.believed_value, parameter.unit)
         measured = words.date_time(from_micros(status.believed_time))
-        trend = screened.summary(name, points=300) if charts < _MOST_CHARTS else None
-        if trend is None or len(trend.times) < 2:
+        trend = trends[name]
+        if len(charts) == _MOST_CHARTS or len(trend.times) < 2:
             latest.append([asset.label(name), value, measured])
             continue
         own = [to_micros(r.time) for r in repairs if r.parameter in (None, name, split_series(name)[1])]
-        drawing = trend_chart(parameter, trend.times.astype(float), trend.values, own)
-        document.figure(asset.label(name), _("Newest: {value} on {measured}", value=value, measured=measured), drawing)
-        charts += 1
+        width = HALF_WIDTH if charts else WIDTH
+        drawing = trend_chart(parameter, trend.times.astype(float), trend.values, own, width)
+        newest = _("Newest: {value} on {measured}", value=value, measured=measured)
+        charts.append((with_detail(asset.label(name), newest), drawing))
+    document.figures(charts[:1])
+    document.figures(charts[1:])
     document.table(
         {_("Other readings"): 2, _("Newest"): 1.3, _("Measured"): 1.5},
         latest,
@@ -175,28 +183,43 @@ def _evidence(
     )
 
 
-def _most_telling_first(asset: Asset, outlook: Outlook | None, names: list[str]) -> list[str]:
-    """Those behind the verdict, then those that have a level."""
-    behind = {outlook.limited_by, *(reason.parameter for reason in stored_reasons(outlook))} if outlook else set()
+def _most_telling_first(asset: Asset, outlook: Outlook | None, values: dict[str, Floats]) -> list[str]:
+    """Those behind the verdict, in its order. Then those that have left their usual range, and those with a level."""
+    behind = [*(reason.parameter for reason in stored_reasons(outlook)), outlook.limited_by] if outlook else []
 
-    def rank(name: str) -> tuple[bool, bool, str]:
+    def rank(name: str) -> tuple[int, bool, bool, str]:
         parameter = asset.parameter(name) or Parameter()
-        return name not in behind, parameter.warning is None and parameter.limit is None, asset.label(name)
+        has_level = parameter.warning is not None or parameter.limit is not None
+        return [*behind, name].index(name), not _has_moved(values[name]), not has_level, asset.label(name)
 
-    return sorted(names, key=rank)
+    return sorted(values, key=rank)
+
+
+def _has_moved(values: Floats) -> bool:
+    """The newest value lies far outside the scatter of the earlier half. A steady climb, as of a counter, does not."""
+    earlier = values[: len(values) // 2]
+    return len(earlier) > 2 and bool(abs(values[-1] - earlier.mean()) > _FAR_IN_DEVIATIONS * earlier.std())
 
 
 def _history(document: Document, session: Session, asset: Asset, repairs: Sequence[Repair]) -> None:
     done = session.scalars(orders_query("done", asset.id).order_by(None).order_by(WorkOrder.closed.desc())).all()
     events = [
-        (order.closed, _("{title} (order {order})", title=order.title, order=order.id), outcome_of(order))
+        (
+            order.closed,
+            _("{title} (order {order})", title=order.title, order=order.id),
+            outcome_of(order, currency_of(session)),
+        )
         for order in done
         if order.closed
     ]
     by_orders = {order.closed for order in done}
     for repair in repairs:
         if repair.time not in by_orders:
-            what = asset.label(repair.parameter) if repair.parameter else _("the whole machine")
+            what = (
+                term(part_of(asset, repair.parameter))
+                if repair.parameter in asset.parameters
+                else repair.parameter or _("the whole machine")
+            )
             events.append(
                 (
                     repair.time,

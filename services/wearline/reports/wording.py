@@ -6,12 +6,12 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.glossary import term
 from wearline.core.texts import _
-from wearline.planning import ORDER_STATES, WorkOrder
+from wearline.planning import ORDER_STATES, WorkOrder, money
 
 
 def footer(backend: Backend, now: datetime) -> str:
     simulated = " · " + _("All data in this report is simulated.") if backend.settings.simulated else ""
-    return f"Wearline · {words.date_time(now)}{simulated}"
+    return f"{words.date_time(now)}{simulated}"
 
 
 def standing_of(order: WorkOrder) -> str:
@@ -28,9 +28,15 @@ def standing_of(order: WorkOrder) -> str:
     )
 
 
-def outcome_of(order: WorkOrder) -> str:
+def outcome_of(order: WorkOrder, currency: str = "") -> str:
     """Of an order that is done."""
     facts = [_("Found: {found}.", found=term(order.found)) if order.found else "", order.note]
     if order.actual_hours is not None:
         facts.append(_("It took {actual_hours:g} h.", actual_hours=order.actual_hours))
+    if order.actual_cost is not None:
+        facts.append(_("It cost {cost}.", cost=cost_in_words(order.actual_cost, currency)))
     return " ".join(filter(None, facts))
+
+
+def cost_in_words(amount: float, currency: str) -> str:
+    return f"{money(amount)} {currency}".strip()

@@ -77,6 +77,8 @@ def header_text(field: str) -> str:
 
 def _header(name: str) -> str:
     """A nested field is named like "forecast: status"."""
+    if name[:1].isupper():  # A sheet has worded it already.
+        return name
     if name in _HEADERS:
         return _HEADERS[name]
     words = ": ".join(pgettext(HEADER_CONTEXT, header_text(part)) for part in name.split(": "))

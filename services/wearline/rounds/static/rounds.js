@@ -269,7 +269,8 @@
   async function keepPagesForOffline() {
     await navigator.serviceWorker.register("/rounds/offline.js", { scope: "/rounds" });
     navigator.serviceWorker.onmessage = () => (document.body.dataset.keptOffline = "");
-    const parts = all("script[src], link[href], img[src]").map((part) => part.src || part.href);
+    const parts = performance.getEntriesByType("resource").map((part) => part.name).filter((name) => name.includes("/static/")); // with the fonts and icons
+    parts.push(...all("script[src], link[href], img[src]").map((part) => part.src || part.href));
     (await navigator.serviceWorker.ready).active.postMessage([location.href, new URL("/rounds", location).href, ...parts]);
   }
 

@@ -123,6 +123,8 @@ const CHART_COLORS = {
   "rgba(23, 34, 47, 0.35)": "--edge",
 };
 
+const FORECAST_BAND = "rgba(31, 102, 208, 0.14)";
+
 // A pale area, such as a zone of Duval's triangle, keeps its hue on a dark page. Light labels can then be read on it.
 function darkFill(color) {
   const hex = color.match(/^#(..)(..)(..)$/)?.slice(1).map((pair) => parseInt(pair, 16));
@@ -137,6 +139,7 @@ function themedFigure(json) {
   const figure = JSON.parse(json, (key, value) => {
     if (!dark || !key.endsWith("color") || typeof value !== "string") return value;
     if (Object.hasOwn(CHART_COLORS, value)) return style.getPropertyValue(CHART_COLORS[value]);
+    if (value === FORECAST_BAND) return "rgba(125, 177, 255, 0.2)";
     return key === "fillcolor" ? darkFill(value) : value;
   });
   figure.layout.paper_bgcolor = figure.layout.plot_bgcolor = style.getPropertyValue("--card");
@@ -148,8 +151,6 @@ function legendHeightOnAPhone(traces) {
   const names = traces.filter((trace) => trace.name && trace.showlegend !== false).map((trace) => trace.name);
   return names.some((name) => name.length > 16) ? 19 * (names.length - 1) : 0;
 }
-
-const DAY_BEFORE_MONTH = { locale: "console", locales: { console: { format: { dayMonth: "%-d %b", dayMonthYear: "%-d %b %Y" } } } };
 
 let plotly;
 async function drawCharts() {
@@ -166,7 +167,7 @@ async function drawCharts() {
     // On a touch screen a drag must scroll the page, not zoom the chart.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
     if (holder.clientWidth < 500 && layout.showlegend !== false) layout.height += legendHeightOnAPhone(data);
-    Plotly.newPlot(holder, data, layout, { ...DAY_BEFORE_MONTH, responsive: true, displayModeBar: false, ...chartLanguage() });
+    Plotly.newPlot(holder, data, layout, { responsive: true, displayModeBar: false, ...chartLanguage() });
   }
 }
 

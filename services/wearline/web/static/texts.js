@@ -18,8 +18,9 @@ function ngettext(one, many, n, values = {}) {
 // What Plotly's config needs to write the dates on an axis in the page's language.
 function chartLanguage() {
   const locale = document.documentElement.lang;
-  if (locale === "en") return {};
+  const dayFirst = { dayMonth: "%-d %b", dayMonthYear: "%-d %b %Y" };
+  if (locale === "en") return { locale: "en-GB", locales: { "en-GB": { format: dayFirst } } };
   const names = new Intl.DateTimeFormat(locale, { month: "short", timeZone: "UTC" });
   const shortMonths = Array.from({ length: 12 }, (_unused, month) => names.format(Date.UTC(2000, month)));
-  return { locale, locales: { [locale]: { format: { shortMonths, thousands: "\u202f", decimal: "." } } } };
+  return { locale, locales: { [locale]: { format: { ...dayFirst, shortMonths, thousands: "\u202f", decimal: "." } } } };
 }
