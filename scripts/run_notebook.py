@@ -13,23 +13,30 @@ import io
 import json
 import sys
 from pathlib import Path
+from typing import Any
+
+Output = dict[str, Any]  # as the notebook's format has it
 
 
-def run_cell(source, names):
+def run_cell(source: str, names: dict[str, Any]) -> list[Output]:
     """Its outputs: what it prints, warnings included, and the value of its last line."""
     statements = ast.parse(source)
-    last = statements.body.pop() if isinstance(statements.body[-1], ast.Expr) else None
+    last = statements.body[-1] if isinstance(statements.body[-1], ast.Expr) else None
+    if last:
+        statements.body.pop()
     printed = io.StringIO()
     with contextlib.redirect_stdout(printed), contextlib.redirect_stderr(printed):
         exec(compile(statements, "<cell>", "exec"), names)
         value = eval(compile(ast.Expression(last.value), "<cell>", "eval"), names) if last else None
-    outputs = [{"output_type": "stream", "name": "stdout", "text": printed.getvalue()}] if printed.getvalue() else []
+    outputs: list[Output] = []
+    if printed.getvalue():
+        outputs.append({"output_type": "stream", "name": "stdout", "text": printed.getvalue()})
     if value is not None:
         outputs.append({"output_type": "display_data", "metadata": {}, "data": shown(value)})
     return outputs
 
 
-def shown(value):
+def shown(value: Any) -> dict[str, Any]:
     if hasattr(value, "to_plotly_json"):
         headings = [note.text[3:-4] for note in value.layout.annotations if note.yref == "paper"]
         return {"text/plain": "\n".join(headings), "application/vnd.plotly.v1+json": json.loads(value.to_json())}
@@ -38,12 +45,12 @@ def shown(value):
     return {"text/plain": repr(value)}
 
 
-def compared(outputs, varies):
+def compared(outputs: list[Output], varies: bool) -> list[str]:
     texts = ["".join(output["data"]["text/plain"] if "data" in output else output["text"]) for output in outputs]
-    return [text.partition("\n")[0].split() for text in texts] if varies else texts
+    return [" ".join(text.partition("\n")[0].split()) for text in texts] if varies else texts
 
 
-def run_notebook(notebook, before_last_cell=""):
+def run_notebook(notebook: dict[str, Any], before_last_cell: str = "") -> list[str]:
     """Puts the new outputs into `notebook`, and returns how they differ from the old ones."""
     cells = [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
     names = {"__name__": "__main__"}
