@@ -104,9 +104,15 @@ def _chart(
         summary = stored.screened.summary(name, points=200)
         trace = style.line(names[name], map(from_micros, summary.times), summary.values.tolist(), color, width=1.6)
         traces.append(trace | {"mode": "lines+markers" if len(summary.times) < 30 else "lines"})
-    margin = {"l": 10, "r": 14, "t": 22, "b": 10}  # room for the name of a level at the very top
-    layout = {"shapes": list(shapes), "height": 240, "showlegend": any(names.values()), "yaxis": dict(axis or {})}
-    return [(title, style.figure(traces, "", unit, margin=margin, **layout))] if traces else []
+    highest = max((value for trace in traces for value in trace["y"]), default=0)
+    shapes = [_named_below(shape) if shape["type"] == "line" and shape["y0"] >= highest else shape for shape in shapes]
+    layout = {"shapes": shapes, "height": 240, "showlegend": any(names.values()), "yaxis": dict(axis or {})}
+    return [(title, style.figure(traces, "", unit, **layout))] if traces else []
+
+
+def _named_below(level: dict[str, Any]) -> dict[str, Any]:
+    """A level above all readings may be the chart's top edge, which would cut off a name above it."""
+    return level | {"label": level["label"] | {"yanchor": "top"}}
 
 
 def _zones(borders: Sequence[float], latest: float) -> list[dict[str, Any]]:

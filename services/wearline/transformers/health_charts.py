@@ -27,7 +27,7 @@ def future_chart(unit: UnitHealth, this_year: int) -> Figure:
     years = [this_year + own.years for own in unit.future]
     scores = [round(own.health_score, 2) for own in unit.future]
     levels = [
-        style.level(END_OF_LIFE_SCORE, _("End of the expected life"), style.AMBER, label_below=True),
+        style.level(END_OF_LIFE_SCORE, _("End of the expected life"), style.AMBER),
         style.level(WORST_BAND_SCORE, "HI5", style.RED),
     ]
     scale = {"range": [0, max(HIGHEST_SCORE_NOW, *scores) + 0.5]}

@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+from datetime import datetime, timedelta
 from html import escape
 from typing import Any
 
@@ -24,6 +25,7 @@ def text(words: str) -> str:
 def figure(traces: list[dict[str, Any]], x: str = "", y: str = "", **layout: Any) -> Figure:
     """`xaxis` and `yaxis` in `layout` add to the defaults."""
     axis = {"gridcolor": GRID, "zeroline": False, "automargin": True, "ticklabelstandoff": 3}
+    layout["xaxis"] = _around_a_lone_time(traces) | layout.get("xaxis", {})
     return {
         "data": traces,
         "layout": {
@@ -36,6 +38,16 @@ def figure(traces: list[dict[str, Any]], x: str = "", y: str = "", **layout: Any
             **layout,
         },
     }
+
+
+def _around_a_lone_time(traces: list[dict[str, Any]]) -> dict[str, Any]:
+    """Plotly would give a single reading an axis in milliseconds."""
+    if any(len(trace.get("x", ())) > 1 for trace in traces):
+        return {}
+    times = {time for trace in traces for time in trace.get("x", ())}
+    if len(times) != 1 or not isinstance(time := times.pop(), datetime):
+        return {}
+    return {"range": [time - timedelta(days=3), time + timedelta(days=3)]}
 
 
 def line(name: str, x: Any, y: Any, color: str = BLUE, **style: Any) -> dict[str, Any]:
