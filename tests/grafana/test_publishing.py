@@ -247,6 +247,23 @@ def test_a_repair_older_than_the_retention_period_blocks_nothing(plant, publish,
     assert not Viewer(plant, MOTOR).annotations("Repairs")
 
 
+def test_a_change_goes_before_the_rest_of_a_long_sweep(plant, clock, monkeypatch):
+    for name in "ABCD":
+        add_asset(plant, name)
+    published = []
+    monkeypatch.setattr("wearline.grafana.worker._ASSETS_PER_STEP", 1)
+    monkeypatch.setattr(Publishing, "_publish", lambda _worker, _influx, names: published.extend(names))
+    worker = Publishing(plant)
+    worker.step()
+    last = max({*"ABCD"} - {*published})
+    with plant.state.write() as session:
+        changes.mark_asset(session, changes.CONDITION, last)
+    clock.now += REST
+    while worker.step():
+        pass
+    assert (published[1], sorted(published)) == (last, ["", *"ABCD"])
+
+
 def test_a_change_waits_in_the_queue_while_influxdb_is_down(plant, monkeypatch):
     def down(*_):
         raise Unavailable

@@ -7,11 +7,12 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 
 from support.plant import Clock, add_asset, add_readings, diagnosis_worker, settle
 from support.signals import noisy
 from support.site import all_readings
+from wearline.alerts import worker as alerts
 from wearline.alerts.tables import SignRow
 from wearline.alerts.worker import Levels, Trends
 from wearline.condition.tables import Outlook
@@ -239,6 +240,33 @@ def test_a_calm_series_is_refitted_once_in_a_hundredth_of_its_age_or_when_it_has
     with ThreadPoolExecutor(1) as fits:
         assert refits(noisy(30, 51, scatter=0.001, seed=3)) in (1, 2)  # 1 % of 52 days is just over 12 hours.
         assert refits(np.linspace(30, 28, 12)) >= 1  # No step between two turns is as much as the notable 1 mm.
+
+
+def test_a_turn_does_not_count_the_passes_of_another_machine(backend, clock, motor):
+    """Or a busy site's turns would add up to a chain that is cut."""
+    assert not motor.send(4.31)
+    clock.advance(minutes=WAIT_MINUTES)
+    with backend.state.write() as session:
+        changes.mark_asset(session, changes.SET_UP, "other")
+        session.execute(update(ChangeRow).filter_by(asset_id="other").values(passes=50))
+    run(LargeSiteScreening(backend))
+    with backend.state.read() as session:
+        assert {change.asset: change.passes for change in changes.pending(session, "diagnosis")}["M"] == 1
+
+
+def test_the_regular_review_of_alerts_is_spread_over_time(backend, clock, monkeypatch):
+    monkeypatch.setattr(alerts, "_REVIEWS_PER_SWEEP", 2)
+    monkeypatch.setattr(alerts, "assets_to_review", lambda _: list("ABCDE"))
+    watch = alerts.Watch(backend)
+    reviewed = []
+    for _ in range(4):
+        run(watch)
+        clock.advance(seconds=30)
+        with backend.state.write() as session:
+            taken = changes.pending(session, "alert_trends")
+            changes.done(session, "alert_trends", taken)
+        reviewed.append("".join(sorted(change.asset for change in taken)))
+    assert reviewed == ["AB", "CD", "E", ""]
 
 
 def test_the_wait_grows_with_the_number_of_live_machines(backend, monkeypatch):

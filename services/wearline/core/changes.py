@@ -8,7 +8,7 @@ import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import BigInteger, bindparam, case, delete, select, update
+from sqlalchemy import BigInteger, bindparam, case, delete, select, tuple_, update
 from sqlalchemy.orm import Session
 
 from wearline.core import passes
@@ -36,7 +36,8 @@ CALM = "///"  # Any of its series may have calm readings. One entry for them all
 _ANY_VALUE = (-1e300, 1e300)
 _ROUTINE_DELAY = 600_000_000  # A routine change is queued as if it came this much later, so it cannot wait for ever.
 _HELD = "held/"  # and the asset: the name of a fact
-_REMOVE = """
+_REMOVE_IN_ORDER = "DELETE FROM changes WHERE service = %s AND asset_id = %s AND parameter = %s AND version = %s"
+_REMOVE_TOGETHER = """
     WITH taken (service, asset_id, parameter, version) AS ({rows})
     DELETE FROM changes WHERE (service, asset_id, parameter, version) IN (SELECT * FROM taken)
 """
@@ -136,7 +137,10 @@ def pending(session: Session, service: str, limit: int = 200) -> list[Change]:
 def put_off(session: Session, service: str, assets: Collection[str]) -> None:
     """Makes these assets' changes routine, so that the follower looks at newer ones before it goes on with these."""
     if assets:
-        own = update(ChangeRow).filter_by(service=service, routine=False).where(ChangeRow.asset_id.in_(assets))
+        key = (ChangeRow.service, ChangeRow.asset_id, ChangeRow.parameter)
+        found = select(*key).filter_by(service=service, routine=False).where(ChangeRow.asset_id.in_(assets))
+        # One that is being marked just now is left as it is: waiting for it could deadlock.
+        own = update(ChangeRow).where(tuple_(*key).in_(found.with_for_update(skip_locked=True).correlate(None)))
         session.connection().execute(own.values(routine=True, queued=ChangeRow.queued + _ROUTINE_DELAY))
 
 
@@ -153,7 +157,7 @@ def done(session: Session, service: str, changes: Iterable[Change]) -> None:
     would have a slow follower go through the whole history again on every pass.
     """
     taken = list(changes)
-    execute_on_rows(session, _REMOVE, [(service, c.asset, c.parameter, c.version) for c in taken])
+    _remove(session, [(service, c.asset, c.parameter, c.version) for c in taken])
     again = set(session.connection().execute(_STAYING, {"service": service, "assets": list({c.asset for c in taken})}))
     rows = [{"a": c.asset, "p": c.parameter, "v": c.version, "n": c.newest} for c in taken if c[:2] in again]
     if rows:
@@ -167,6 +171,13 @@ def done(session: Session, service: str, changes: Iterable[Change]) -> None:
         now = time.time_ns() // 1000
         queued = case((ChangeRow.routine, now + _ROUTINE_DELAY), else_=now)
         session.connection().execute(update(ChangeRow).where(*same).values(since=since, queued=queued), rows)
+
+
+def _remove(session: Session, rows: list[tuple[str, str, str, int]]) -> None:
+    if session.get_bind().dialect.name == "sqlite":
+        execute_on_rows(session, _REMOVE_TOGETHER, rows)
+    elif rows:  # PostgreSQL must lock them in the order in which they are marked, or two workers could deadlock.
+        session.connection().exec_driver_sql(_REMOVE_IN_ORDER, rows)
 
 
 def versions(session: Session, service: str, assets: Collection[str]) -> set[tuple[str, str, int]]:

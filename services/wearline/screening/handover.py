@@ -94,9 +94,9 @@ class Handover:
         with_calm = {asset_id for asset_id, _ in calm}
         due = {asset_id for asset_id in with_calm if machines[asset_id].due <= self.now}
         handed = {asset_id for asset_id, _ in prompt} | due | set(overdue)
-        self._hand_on({asset_id: machines[asset_id] for asset_id in handed}, prompt, with_news)
+        told = self._hand_on({asset_id: machines[asset_id] for asset_id in handed}, prompt, with_news)
         kept = {(asset_id, changes.CALM): self.now for asset_id in with_calm - handed}
-        changes.mark(self.session, changes.EVERY_READING, kept, routine=True)
+        changes.mark(self.session, changes.EVERY_READING, told | kept)
         if first_kept := [asset_id for asset_id in with_calm - handed if not machines[asset_id].waiting]:
             rows = update(HandoverRow).where(HandoverRow.asset_id.in_(first_kept))
             self.session.connection().execute(rows.values(waiting=True))
@@ -108,10 +108,12 @@ class Handover:
             return False
         return change.since > max(told.time, self.now - 2 * self.wait)
 
-    def _hand_on(self, machines: Mapping[str, _Machine], prompt: Mapping[_Series, int], with_news: set[str]) -> None:
-        """With all that has waited, so that no analysis sees only a part of a machine."""
+    def _hand_on(
+        self, machines: Mapping[str, _Machine], prompt: Mapping[_Series, int], with_news: set[str]
+    ) -> dict[_Series, int]:
+        """With all that has waited, so that no analysis sees only a part of a machine. Returns what they are told."""
         if not machines:
-            return
+            return {}
         assets = known_assets(self.session, self.kinds, machines.keys())
         prompt = dict(prompt)
         routine = {}
@@ -125,10 +127,10 @@ class Handover:
                 else:
                     routine[series] = before.time + 1
             told[status.asset_id][status.parameter] = self._told(assets[status.asset_id], status)
-        changes.mark(self.session, changes.SCREENED, prompt)
+        changes.mark(self.session, changes.ANALYSES, prompt)
         changes.mark(self.session, changes.ANALYSES, routine, routine=True)
-        changes.mark(self.session, changes.EVERY_READING, routine)
         self._save([self._row(name, machines[name], told[name], has_news=name in with_news) for name in sorted(assets)])
+        return prompt | routine
 
     def _told(self, asset: Asset, status: SeriesStatus) -> Told:
         value = status.screened_value

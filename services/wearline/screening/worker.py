@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from time import monotonic
 
 from wearline.assets import Asset, known_assets
-from wearline.core import changes
+from wearline.core import changes, passes
 from wearline.core.backend import Backend
 from wearline.core.changes import Change
 from wearline.core.times import to_micros
@@ -44,6 +44,7 @@ class Screening(Worker):
             overdue = overdue_assets(session, now)
             if not (pending or overdue):
                 return False
+            passes.note_taken(_QUEUE, ((name, 0) for name in overdue))  # A turn follows from readings alone.
             wait = self._calm_wait(now)
             steady = steady_readings(session, pending, grace=wait)
             unsteady: dict[str, list[Change]] = defaultdict(list)
