@@ -68,6 +68,23 @@ def test_a_monthly_report_goes_out_once_and_tells_what_has_changed_since_the_las
     assert "M-south" not in april + may
 
 
+def test_a_machines_report_is_mailed_until_it_leaves_its_makers_site(client, backend, mailbox):
+    client.put("/api/v1/mail-server", json=mailbox.settings)
+    olena = colleague(client, "Olena", "engineer", ["Північ"])
+    wanted = {"asset": "ТП-1/М2", "recipients": "boss@example.com"}
+    assert olena.post("/api/v1/report-schedules", json=wanted | {"asset": "M-south"}).status_code == 404
+    number = olena.post("/api/v1/report-schedules", json=wanted).json()["id"]
+    olena.post(f"/api/v1/report-schedules/{number}/send").raise_for_status()
+    client.patch("/api/v1/assets/ТП-1%2FМ2", json={"site": "South"}).raise_for_status()
+    olena.post(f"/api/v1/report-schedules/{number}/send").raise_for_status()
+    settle(Mailer(backend))
+    report, last = mailbox.to("boss@example.com")
+    assert "Електромаш" in text_of(next(report.iter_attachments()).get_content())
+    assert last["Subject"] == "The reports on ТП-1/М2 have ended"
+    assert not list(last.iter_attachments())
+    assert client.get("/api/v1/report-schedules").json()["total"] == 0
+
+
 def test_a_machines_report_has_its_verdict_nameplate_evidence_and_history_with_text_as_text(client, backend, clock):
     clock.advance(days=1)
     read(backend, "ТП-1/М2", [9.4, 9.5, 9.6])

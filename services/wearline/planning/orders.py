@@ -83,6 +83,17 @@ def find_part(session: Session, kinds: Kinds, now: datetime, asset_id: str, name
     return next((part for part in parts_of(session, kinds, now, [asset_id]) if part.name == name), None)
 
 
+def spare_for(session: Session, kinds: Kinds, now: datetime, order: WorkOrder) -> Spare | None:
+    """What an open renewal will take from the store, if the store keeps it."""
+    if order.closed or order.action != "renew":
+        return None
+    try:
+        part = find_part(session, kinds, now, order.asset_id, order.part)
+    except InputError:  # A mistake in a user's own maintenance.toml must not hide the order.
+        return None
+    return session.get(Spare, part.spec.spare) if part else None
+
+
 def add_order(session: Session, kinds: Kinds, now: datetime, asset_id: str, part: str, action: Action) -> WorkOrder:
     """For work that the plan has not proposed. It is to be approved in the same transaction."""
     get_asset(session, kinds, asset_id)

@@ -11,7 +11,7 @@ from wearline.planning.exports import calendar_of, feeds_query
 from wearline.planning.inputs import Horizon, page_words
 from wearline.planning.inspections import fields_to_fill
 from wearline.planning.notes import notes_query
-from wearline.planning.orders import get_order, orders_query
+from wearline.planning.orders import get_order, orders_query, spare_for
 from wearline.planning.risk import fleet_risk
 from wearline.planning.rules import plan_row, plant_time, rules_of
 from wearline.planning.spares import spares_outlook
@@ -100,6 +100,7 @@ def order_page(request: Request, backend: Stores, _: Viewer, number: Number) -> 
         added: dict[str, Any] = {
             "notes": session.scalars(notes_query(number)).all(),
             "colleagues": [person.name for person in colleagues(session, asset.site)],
+            "spare": spare_for(session, backend.kinds, backend.clock(), order),
         }
     to_measure = fields_to_fill(backend, order)
     return render(

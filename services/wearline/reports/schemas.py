@@ -7,6 +7,7 @@ from pydantic import Field
 
 from wearline.core.answers import Answer
 from wearline.core.fields import COMMAS, EmailAddress, Line, TimeZone
+from wearline.core.names import Tag
 from wearline.core.tomlfile import Strict
 
 Every = Literal["week", "month"]
@@ -14,6 +15,7 @@ Every = Literal["week", "month"]
 
 class ScheduleRequest(Strict):
     site: Line = Field(default="", description="Default: all sites.")
+    asset: Tag | None = Field(default=None, description="Sends this machine's report in place of a site's.")
     every: Every = Field(default="month", description="It goes out at 06:00 on Monday, or on the first of the month.")
     recipients: Annotated[list[EmailAddress], COMMAS] = Field(min_length=1, max_length=50)
     time_zone: TimeZone | None = Field(default=None, description="Default: the caller's own.")
@@ -22,6 +24,7 @@ class ScheduleRequest(Strict):
 class ScheduleAnswer(Answer):
     id: int
     site: str
+    asset_id: str | None
     every: Every
     recipients: list[str]
     time_zone: str

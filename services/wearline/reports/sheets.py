@@ -12,6 +12,7 @@ def _schedules(_backend: Backend, schedules: Sequence[ScheduleAnswer]) -> Rows:
     for schedule in schedules:
         yield {
             _("Site"): schedule.site or _("All sites"),
+            _("Machine"): schedule.asset_id,
             _("How often"): _("Each Monday") if schedule.every == "week" else _("On the first of each month"),
             _("Recipients"): schedule.recipients,
             _("Next"): schedule.next_due,

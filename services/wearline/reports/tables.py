@@ -11,10 +11,12 @@ from wearline.core.tables import Base
 
 class ReportSchedule(Base):
     __tablename__ = "report_schedules"
-    __table_args__ = ({"info": {"by_site": True}},)
+    __table_args__ = ({"info": {"by_site": True, "of_position": True}},)
 
     id: Mapped[int] = mapped_column(primary_key=True)
     site: Mapped[str]  # Empty means all sites.
+    # With a machine, the report is that machine's, for as long as it stays on `site`.
+    asset_id: Mapped[str | None] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"))
     every: Mapped[str]  # week or month
     recipients: Mapped[list[Any]]
     time_zone: Mapped[str]
