@@ -13,7 +13,7 @@ _FAN = "M-30"
 
 
 def story() -> Story:
-    fan = AssetSpec(kind="motor", name="Cooling tower fan", site="Pump house")
+    fan = AssetSpec(kind="motor", name="Cooling tower fan", site="Pump house", nameplate={"bearing_de": "6313"})
     return Story(assets={_FAN: fan}, prepare=_prepare)
 
 
