@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from functools import cache
 
 from wearline.core.caller import current_caller
+from wearline.core.glossary import term
 from wearline.core.texts import _, fill, ngettext, pgettext, plural
 from wearline.core.times import day_of
 
@@ -44,7 +45,7 @@ def number(value: float | None, digits: int = 3) -> str:
 
 
 def quantity(value: float | None, unit: str) -> str:
-    return f"{number(value)} {unit}".strip()
+    return f"{number(value)} {term(unit)}".strip()
 
 
 def count(amount: int, thing: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from wearline.assets import Asset
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
+from wearline.core.glossary import term
 from wearline.core.names import series_name
 from wearline.core.reading_store import BEGINNING
 from wearline.core.texts import _
@@ -136,7 +137,7 @@ def _paper(stored: Stored) -> Values:
         "thermal": thermal,
         "chart": chart,
         "dp": (dp[0][-1], dp[1][-1], dp_chart(dp, tables.furans)) if dp[0] else None,
-        "coolings": [(name, name) for name in {name.casefold(): name for name in listed}.values()],
+        "coolings": [(name, term(name)) for name in {name.casefold(): name for name in listed}.values()],
         "can_fit": {TOP_OIL, AMBIENT} <= stored.measured,
     }
 
