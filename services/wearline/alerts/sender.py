@@ -6,7 +6,7 @@ import threading
 import uuid
 from datetime import datetime, timedelta
 
-from sqlalchemy import or_, select, update
+from sqlalchemy import bindparam, or_, select, update
 
 from wearline.alerts.channels import Destination
 from wearline.alerts.channels.chat import load_libraries
@@ -20,12 +20,19 @@ from wearline.alerts.stored import lock_alerts
 from wearline.alerts.subscriptions import settings_of
 from wearline.alerts.tables import Notice, Subscription
 from wearline.core.backend import Backend
+from wearline.core.tables import UtcDateTime
 from wearline.core.worker import Worker
 
 log = logging.getLogger(__name__)
 
 LEASE = timedelta(seconds=15)  # after which another sender takes over from one that was killed
 _LONGEST_PAUSE_S = 60
+
+# It is asked ten times a second, so it is built once.
+_NOW = bindparam("now", type_=UtcDateTime)
+_OWED = select(Notice.id).where(Notice.subscription_id == Subscription.id, Notice.sent.is_(None), Notice.due <= _NOW)
+_IS_FREE = or_(Subscription.not_before.is_(None), Subscription.not_before <= _NOW)
+_DUE = select(Subscription.id).where(_IS_FREE, _OWED.exists() | (Subscription.next_digest <= _NOW))
 
 _Result = tuple[int, str, Undelivered | None]  # subscription, message, and the error if there was one
 
@@ -65,15 +72,8 @@ class Sender(Worker):
             self._record(wait_s=2)
 
     def _due(self) -> list[int]:
-        now = self.backend.clock()
-        owed = select(Notice.id).where(
-            Notice.subscription_id == Subscription.id, Notice.sent.is_(None), Notice.due <= now
-        )
-        free = or_(Subscription.not_before.is_(None), Subscription.not_before <= now)
         with self.backend.state.read() as session:
-            due = session.scalars(
-                select(Subscription.id).where(free, owed.exists() | (Subscription.next_digest <= now))
-            )
+            due = session.scalars(_DUE, {"now": self.backend.clock()})
             return [number for number in due if number not in self._sending]
 
     def _begin(self, due: list[int]) -> None:

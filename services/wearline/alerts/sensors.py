@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
-from sqlalchemy import select
+from sqlalchemy import BindParameter, bindparam, select
 from sqlalchemy.orm import Session
 
 from wearline.alerts.rules import Rules
@@ -12,6 +12,13 @@ from wearline.core.texts import _
 from wearline.screening import SeriesStatus, sensor_faults
 
 _MENDED = Cleared(_("Its readings can be believed again."))
+_ASSETS: BindParameter[list[str]] = bindparam("assets", expanding=True)
+_BROKEN = select(SeriesStatus.asset_id, SeriesStatus.parameter).where(
+    SeriesStatus.asset_id.in_(_ASSETS), SeriesStatus.fault.is_not(None)
+)
+_KNOWN_AS_BROKEN = select(SignRow.asset_id, SignRow.parameter).where(
+    SignRow.asset_id.in_(_ASSETS), SignRow.type == "sensor", SignRow.open_key.is_not(None)
+)
 
 
 def judge_sensors(machine: Machine, rules: Rules, signs: Mapping[str, SignRow]) -> Verdicts:
@@ -39,9 +46,7 @@ def judge_sensors(machine: Machine, rules: Rules, signs: Mapping[str, SignRow]) 
 
 def assets_with_sensor_news(session: Session, assets: Collection[str]) -> set[str]:
     """Those where a sensor has broken or has been mended since its sign was last judged."""
-    broken = select(SeriesStatus.asset_id, SeriesStatus.parameter).where(SeriesStatus.fault.is_not(None))
-    known = select(SignRow.asset_id, SignRow.parameter).where(SignRow.type == "sensor", SignRow.open_key.is_not(None))
-    broken = broken.where(SeriesStatus.asset_id.in_(assets))
-    known = known.where(SignRow.asset_id.in_(assets))
-    differing = {tuple(row) for row in session.execute(broken)} ^ {tuple(row) for row in session.execute(known)}
-    return {asset_id for asset_id, _ in differing if asset_id}
+    connection = session.connection()
+    among = {"assets": list(assets)}
+    differing = set(connection.execute(_BROKEN, among)) ^ set(connection.execute(_KNOWN_AS_BROKEN, among))
+    return {asset_id for asset_id, _name in differing if asset_id}
