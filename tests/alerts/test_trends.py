@@ -35,8 +35,46 @@ def test_a_jump_below_the_warning_level_alerts_and_clears_once_it_is_steady(line
 @pytest.mark.parametrize(("speed", "alerts"), [(1480, 0), (1000, 1)])
 def test_a_rise_that_follows_the_speed_is_not_unusual(line, speed, alerts):
     line.history(noisy(np.r_[np.full(240, 1000.0), np.full(12, speed)], 2), "speed_rpm", step=6 * HOUR)
-    line.history(noisy(np.r_[np.full(240, 2.0), np.full(12, 3.0)]), step=6 * HOUR)
+    line.history(noisy(np.r_[np.full(240, 2.0), np.linspace(2.1, 3.1, 12)]), step=6 * HOUR)
     assert len(line.alerts(type="rate")) == alerts
+
+
+@pytest.mark.parametrize("hours", [1, 24])
+def test_the_flat_step_of_a_remounted_sensor_raises_nothing_at_any_time(line, hours):
+    line.history(noisy(np.full(60 * 24 // hours, 2.0)), step=hours * HOUR)
+    line.read(*noisy(np.full(10, 3.1)), hours=hours)
+    for _ in range(4):
+        line.clock.advance(days=2)
+        line.history(noisy(np.full(48 // hours, 3.1)), step=hours * HOUR)
+    assert line.alerts("") == []
+
+
+def test_a_step_that_goes_on_rising_or_is_confirmed_as_wear_alerts(line):
+    add_asset(line.backend, "M-2")
+    line.history(noisy(np.r_[np.full(240, 2.0), np.linspace(2.6, 3.5, 18)]), step=6 * HOUR)
+    line.history(noisy(np.r_[np.full(240, 2.0), np.full(12, 3.1)]), asset="M-2", step=6 * HOUR)
+    assert [alert["asset_id"] for alert in line.alerts(type="rate")] == ["M-1"]
+    stepped = (line.clock() - 66 * HOUR).isoformat()
+    line.post("/assets/M-2/sensor-events", parameter="vibration_mm_s", time=stepped, type="real_step")
+    line.wait(minutes=10)
+    assert {alert["asset_id"] for alert in line.alerts(type="rate")} == {"M-1", "M-2"}
+
+
+@pytest.mark.parametrize("rule", [{}, {"per_day": 0.1}])
+@pytest.mark.parametrize("recorded_late", [False, True])
+def test_a_recorded_change_of_sensor_explains_a_step_of_any_size(line, hook, recorded_late, rule):
+    if rule:
+        line.rule("rate", kind="motor", parameter="vibration_mm_s", **rule)
+    line.history(noisy(np.full(240, 1.5)), step=6 * HOUR)
+    event = {"parameter": "vibration_mm_s", "time": (line.clock() + HOUR).isoformat()}
+    line.clock.advance(hours=1)
+    if not recorded_late:
+        line.post("/assets/M-1/sensor-events", **event)
+    line.read(*noisy(np.full(8, 4.0)), hours=6)
+    if recorded_late:
+        line.post("/assets/M-1/sensor-events", **event)
+        line.wait(minutes=10)
+    assert hook.reasons == (["raised", "cleared"] if recorded_late else [])
 
 
 def test_steady_wear_and_a_noisy_sensor_are_not_unusual(line):

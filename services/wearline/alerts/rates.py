@@ -25,6 +25,7 @@ from wearline.core.specs import Parameter
 from wearline.core.texts import _
 from wearline.core.times import DAY_US, from_micros, to_micros
 from wearline.readings import series_of
+from wearline.screening import trend_of
 
 _WINDOW_DAYS = 7.0
 _SHORTEST_WINDOW_US = DAY_US // 24
@@ -35,6 +36,9 @@ _EARLIER_WINDOWS = 8
 _FEWEST_EARLIER_POINTS = 4
 _DUTIES = {"speed_rpm", "load_pct", "current_a"}
 _SAMPLE = 7  # readings, whose median is one point
+# A new mounting changes a sensor's gain, but seldom this much. A larger step is reported, however flat it stays.
+_MOST_FROM_MOUNTING = 1.8
+_POINTS_TO_SHOW_A_STEP = 15  # With fewer, screening may change its mind on whether a step is flat.
 
 
 class _Point(NamedTuple):
@@ -75,7 +79,7 @@ def _judge_rate(
     new_sensor = max((e.time for e in machine.readings.events(name) if e.type == "sensor_replaced"), default=first_time)
     if sign and to_micros(sign.since) < new_sensor:
         return Cleared(_("The sensor was replaced."))
-    track = _track_of(machine, name, max(first_time, repaired, new_sensor), rule)
+    track = _track_of(machine, name, max(first_time, repaired), new_sensor, rule)
     if track is None:
         return None
     latest, earlier = track.points(2)
@@ -87,6 +91,12 @@ def _judge_rate(
     against = _what_it_exceeds(track, change, days, rule, parameter.unit)
     if against is None or (not rule.per_day and _duty_explains(machine, name, earlier, latest)):
         return None
+    if not rule.per_day and _is_within_a_remounting(parameter, earlier, latest):
+        stepped = track.flat_rise()
+        if stepped is None:
+            return None
+        if change - stepped < least:
+            return Cleared(_("The rise was one flat step, as from a remounted sensor. Check the mounting."))
     return _sign(machine, name, rule, track, against)
 
 
@@ -124,15 +134,18 @@ def _sign(machine: Machine, name: str, rule: Rule, track: "_Track", against: str
     )
 
 
-def _track_of(machine: Machine, name: str, start: int, rule: Rule) -> "_Track | None":
+def _track_of(machine: Machine, name: str, born: int, new_sensor: int, rule: Rule) -> "_Track | None":
     """None while the series cannot be judged: its sensor is broken, or its history is too short."""
     series = machine.series.get(name)
     if series is None or series.fault or series.measured is None:
         return None
     end = to_micros(series.measured)
     window = int((rule.window_days or _WINDOW_DAYS) * DAY_US)
+    start = max(born, new_sensor)
     if rule.window_days is None:  # A young series is judged over what it has.
-        window = max(min(window, (end - start) // 5), _SHORTEST_WINDOW_US)
+        # A user's rate is not held against the noise, so a new sensor must not shorten its window to an hour.
+        age = end - (born if rule.per_day else start)
+        window = max(min(window, age // 5), _SHORTEST_WINDOW_US)
     track = _Track(machine, name, start, end, window)
     return track if end - start >= window and len(track.points(2)) == 2 else None
 
@@ -166,6 +179,11 @@ def _duty_explains(machine: Machine, name: str, earlier: _Point, latest: _Point)
     return False
 
 
+def _is_within_a_remounting(parameter: Parameter, earlier: _Point, latest: _Point) -> bool:
+    is_amplitude = parameter.while_running and not parameter.falls
+    return is_amplitude and latest.value < _MOST_FROM_MOUNTING * earlier.value
+
+
 class _Track:
     """A series seen at steps of one window back from its end, with one small query for each step."""
 
@@ -188,6 +206,23 @@ class _Track:
             near = times >= max(self._start, times[-1] - self._window // 2)
             points.append(_Point(int(np.median(times[near])), float(np.median(values[near]))))
         return points[:count]
+
+    def flat_rise(self) -> float | None:
+        """How much of the latest window's rise screening takes for a changed sensor.
+
+        None while a jump is too new to tell, if the readings that will tell it come within half a window.
+        """
+        latest, earlier = self.points(2)
+        start = max(self._start, earlier.time - _EARLIER_WINDOWS * self._window)
+        trend = trend_of(self._readings, self._name, start, self.end + 1)
+        # The earlier point is a median of several readings, so a step may lie a little before its time.
+        since = earlier.time - self._window // 4
+        lately = trend.readings.values[trend.readings.times >= self.end - self._window // 2]
+        values = np.append(lately[-_POINTS_TO_SHOW_A_STEP:], latest.value)
+        jump = np.max(values[2:] - values[:-2], initial=0)  # over two points, because one may straddle the step
+        if jump > (latest.value - earlier.value) / 2 and not any(time > since for time in trend.real_steps):
+            return None
+        return sum(size for time, size in trend.levelled().steps if time > since and size > 0)
 
     def noise(self, end: int) -> float:
         """The standard deviation of one reading, from the steps between neighbours."""

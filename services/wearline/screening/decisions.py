@@ -67,7 +67,7 @@ def record_event(
     event.note = note
     session.add(event)
     session.flush()
-    _screen_again(session, asset_id, name, time)
+    _follow_event(session, event)
     return event
 
 
@@ -76,7 +76,7 @@ def remove_event(session: Session, asset_id: str, event_id: int) -> None:
     if event is None or event.asset_id != asset_id:
         raise NotFound(_("{asset_id} has no sensor event number {event_id}.", asset_id=asset_id, event_id=event_id))
     session.delete(event)
-    _screen_again(session, asset_id, event.parameter, event.time)
+    _follow_event(session, event)
 
 
 def events_of(session: Session, asset_id: str) -> list[SensorEvent]:
@@ -96,6 +96,12 @@ def _decide(session: Session, asset_id: str, name: str, span: Span) -> SpanRow:
     session.flush()
     _screen_again(session, asset_id, name, span.start)
     return row
+
+
+def _follow_event(session: Session, event: SensorEvent) -> None:
+    _screen_again(session, event.asset_id, event.parameter, event.time)
+    # No reading has changed, so the alerts would otherwise not judge the rate again until the next one.
+    changes.mark_asset(session, changes.EVERY_READING, event.asset_id)
 
 
 def _screen_again(session: Session, asset_id: str, name: str, since: int) -> None:
