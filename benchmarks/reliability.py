@@ -19,7 +19,7 @@ from scipy import stats
 
 from wearline_models.reliability.acceptance import Demand, sequential, single_stage
 from wearline_models.reliability.beliefs import belief_from_record
-from wearline_models.reliability.concordance import concordance, dissents, places_apart, places_apart_by_chance
+from wearline_models.reliability.concordance import concordance, disputed, dissents, places_apart
 from wearline_models.reliability.economics import Economics, Losses
 from wearline_models.reliability.fitting import fit_laws
 from wearline_models.reliability.lattice import Borders, Process
@@ -166,7 +166,7 @@ def experts(runs: int = 500) -> None:
     print(
         "Experts  factors   random panel called agreed: shuffled, χ²   sound panel flagged: expert, factor   ", end=""
     )
-    print("found: random expert, contrary expert")
+    print("found: random expert, contrary expert, split factor")
     draw = np.random.default_rng(0)
 
     def panel(levels: np.ndarray) -> np.ndarray:
@@ -180,11 +180,14 @@ def experts(runs: int = 500) -> None:
             levels = np.repeat(draw.uniform(1, 5, (2, 1, factors)), count, axis=1)
             sound = panel(levels)
             apart = np.array([dissent.stands_apart for dissent in dissents(sound)])
-            disputed = places_apart(sound[~apart]) >= places_apart_by_chance(factors)
+            flagged = any(disputed(places_apart(sound[~apart])))
             guessing = np.vstack([panel(draw.uniform(1, 5, (2, 1, factors))), sound[1:]])
             contrary = np.vstack([panel(6 - levels[:, :1]), sound[1:]])
             named = [dissents(scores)[0].stands_apart for scores in (guessing, contrary)]
-            found.append([by_chance.beyond_chance, by_chance.p_chi_square <= 0.05, apart.any(), disputed.any(), *named])
+            levels[:, :, 0] = np.where(np.arange(count) % 2, 1.5, 4.5)
+            split = panel(levels)
+            named.append(disputed(places_apart(split[[not own.stands_apart for own in dissents(split)]]))[0])
+            found.append([by_chance.beyond_chance, by_chance.p_chi_square <= 0.05, apart.any(), flagged, *named])
         print(f"{count:7}{factors:9}", *(f"{share:16.3f}" for share in np.mean(found, axis=0)))
 
 

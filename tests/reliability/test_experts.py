@@ -190,7 +190,7 @@ def test_each_experts_figures_match_scipy():
         assert not dissent.stands_apart  # Where nobody agrees, nobody stands apart.
 
 
-def test_experts_who_rank_at_random_are_as_far_apart_as_the_limit_says():
+def test_experts_who_rank_at_random_are_as_far_apart_as_the_formula_says():
     scores = np.random.default_rng(0).random((400, 7))
     assert places_apart(scores).mean() == pytest.approx(places_apart_by_chance(7), rel=0.01)
 
@@ -257,7 +257,7 @@ def test_the_index_is_never_shown_as_a_probability():
 def test_a_misspelt_name_is_pointed_out_and_letter_case_is_not_a_new_name():
     rows = long_rows()
     rows[1][1] = "Corosion"
-    rows[2][1] = "OIL  LEAK"
+    rows[2][1] = "OIL  LEAK."
     result = ranked(rows)
     assert len(result.factors) == 5
     assert any("'Corosion' and 'Corrosion' count as two" in note for note in result.notes)

@@ -1,10 +1,12 @@
 """The commands, and the pages in a browser."""
 
+import io
 import json
 import subprocess
 import sys
 
 import pytest
+from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from support import ROOT, TOKEN, wearline
@@ -77,6 +79,16 @@ def test_an_engineer_works_through_the_pages(server, page):
     expect(analyse("", "interruptions.csv", customers="6000")).to_contain_text("30.8")
     expect(analyse("/life", "bearing_lives.csv", age="20000")).to_contain_text("90 % residual life at age 20,000")
     expect(analyse("/systems", "fifteen_elements.toml", gamma="50", improve="1.5")).to_contain_text("F as 2 of 7")
+
+    expect(analyse("/experts", "expert_scores.csv", scale="5")).to_contain_text("Contractor ranks the factors")
+    with page.expect_download() as saved:
+        page.get_by_role("link", name="Export to Excel").click()
+    assert load_workbook(io.BytesIO(saved.value.path().read_bytes()))["Factors"]["B2"].value == "Aged paper insulation"
+
+    page.goto(f"{server.url}/reliability/sample-size?example=true")
+    page.get_by_label("Cost of testing at all").fill("90000")
+    page.get_by_role("button", name="Choose the test").click()
+    expect(page.locator("#by-costs")).to_contain_text("Do not test")
 
     page.goto(f"{server.url}/reliability/extensions")
     form = page.locator("form:has([type=file])")

@@ -119,3 +119,20 @@ def test_the_sheet_to_fill_in_can_be_uploaded_as_it_is(client):
     assert client.post("/api/v1/reliability/experts", files={"file": sheet}).json()["index"] == pytest.approx(
         188.133, 1e-5
     )
+
+
+def test_the_lists_of_cases_and_systems_and_a_fault_model_export_in_words(client):
+    def first_row(address, sheet=0):
+        book = load_workbook(io.BytesIO(client.get(address, params={"format": "xlsx"}).raise_for_status().content))
+        headers, row, *_ = book.worksheets[sheet].values
+        return dict(zip(headers, row, strict=True))
+
+    case = {"file": wearline.example("fire_pumps.toml").read_bytes()}
+    client.post("/api/v1/extensions", data={"name": "Насоси"}, files=case).raise_for_status()
+    assert [first_row("/api/v1/extensions")[header] for header in ("Case", "Age")] == ["Насоси", 20]
+    assert "Least total cost" in client.get("/reliability/extensions/Насоси").text
+    model = 'top = "all"\n[elements]\nmain_pump = { mean_life = 100 }\n[blocks]\nall = { series = ["main_pump"] }'
+    client.put("/api/v1/systems/Цех", json={"model": model}).raise_for_status()
+    system = first_row("/api/v1/systems")
+    assert (system["50 % residual life"], system["What matters most"]) == (pytest.approx(69.31, 1e-3), "Main pump")
+    assert first_row("/search/models/motor", 1)["Check"] in client.get("/search/models/motor").text

@@ -13,7 +13,7 @@ from support.routes import EXPECTED_ROLES
 
 NOT_PAGES = re.compile(r"/api/|/healthz|/readyz|/metrics|.*\{|.*\.js$")
 # Their tables are not lists of records.
-NO_EXPORT = {"/search/print", "/reliability", "/reliability/life", "/reliability/systems", "/reliability/extensions"}
+NO_EXPORT = {"/search/print", "/reliability", "/reliability/life"}
 ONE_THING = ["/assets/NM/readings", "/register/edits/1"]
 CODE = re.compile(r"[a-z0-9]+(_[a-z0-9]+)+|[\[{].*|None|True|False")
 

@@ -14,9 +14,10 @@ from wearline_models.arrays import Floats
 SIGNIFICANCE = 0.05
 SHUFFLES = 20_000
 MOST_TO_SHUFFLE = 600  # scores; in a larger table the χ² law is close enough
-# These two limits are Wearline's own. benchmarks/reliability.py measures how often they point at the wrong expert.
+# These three limits are Wearline's own. benchmarks/reliability.py measures how often they raise a false flag.
 APART_BELOW = 0.2  # an expert's rank correlation with the others
 OTHERS_AGREE_FROM = 0.5  # their W
+DISPUTED_FROM = 1.3  # times the difference between experts who rank at random
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,12 @@ def places_apart(scores: Floats) -> Floats:
 def places_apart_by_chance(factors: int) -> float:
     """What `places_apart` is, on average, for experts who rank at random."""
     return (factors**2 - 1) / (3 * factors)
+
+
+def disputed(apart: Floats) -> list[bool]:
+    """From `places_apart`. Like factors change places by chance, so a dispute needs more: opposite views."""
+    limit = DISPUTED_FROM * places_apart_by_chance(len(apart))
+    return [bool(own >= limit > 0) for own in apart]
 
 
 def _ties(scores: Floats) -> float:

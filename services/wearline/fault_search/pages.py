@@ -1,6 +1,6 @@
 """Fault search: the list, the start, one search step by step, and the tree to print."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.responses import HTMLResponse
@@ -12,6 +12,9 @@ from wearline.fault_search import searches
 from wearline.fault_search.fault_table import read_fault_table
 from wearline.fault_search.knowledge import asset_model, fault_file, learnt_model, recorded_failures
 from wearline.fault_search.report import SERVER_BUDGET_S, percent, printable, remarks, solve_within
+from wearline.fault_search.sheets import model_workbook
+from wearline.tabular.writing import XLSX_TYPE
+from wearline.web.downloads import download
 from wearline.web.inputs import UploadedTable
 from wearline.web.render import MenuEntry, render
 from wearline.web.roles import Stores, Viewer
@@ -57,11 +60,15 @@ def new_search_page(
 
 
 @router.get("/search/models/{kind}")
-def fault_model_page(request: Request, backend: Stores, _: Viewer, kind: str) -> Response:
+def fault_model_page(
+    request: Request, backend: Stores, _: Viewer, kind: str, format: Literal["html", "xlsx"] = "html"
+) -> Response:
     faults = fault_file(backend.kinds, kind)
     with backend.state.read() as session:
         failures = recorded_failures(session, kind, faults)
     model = learnt_model(faults, failures)
+    if format == "xlsx":
+        return download(model_workbook(faults, model, failures), f"faults_{kind}.xlsx", XLSX_TYPE)
     return render(
         request,
         "fault_search/model.html",

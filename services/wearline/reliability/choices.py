@@ -6,6 +6,7 @@ from sqlalchemy import select
 
 from wearline.assets import AssetRow, Repair
 from wearline.core.backend import Backend
+from wearline.reliability.summaries import element_title
 from wearline.reliability.tables import Failure
 
 
@@ -25,4 +26,6 @@ def recorded_parts(backend: Backend, kind: str | None) -> list[tuple[str, str]]:
     with backend.state.read() as session:
         queries = [select(column).join(AssetRow).distinct() for column in (Repair.parameter, Failure.element)]
         names = {n for q in queries for n in session.scalars(q.where(AssetRow.kind == kind) if kind else q) if n}
-    return sorted(((name, labels.get(name) or name) for name in names), key=lambda pair: pair[1].casefold())
+    return sorted(
+        ((name, labels.get(name) or element_title(name)) for name in names), key=lambda pair: pair[1].casefold()
+    )

@@ -22,10 +22,10 @@ from wearline_models.arrays import Floats
 from wearline_models.reliability.concordance import (
     column_means,
     concordance,
+    disputed,
     dissents,
     places,
     places_apart,
-    places_apart_by_chance,
     without_gaps,
 )
 
@@ -120,7 +120,7 @@ def _ranked_factors(sheet: ScoreSheet, experts: list[ExpertView]) -> list[Ranked
     mean_places = column_means(places(scores.unweighted))
     # One contrary expert would otherwise make the first and the last factor look disputed.
     apart = places_apart(scores.unweighted[[not expert.stands_apart for expert in experts]])
-    by_chance = places_apart_by_chance(len(sheet.factors))
+    is_disputed = disputed(apart)
     risks = indices if has_index else -mean_places.round(9)
     ranked = []
     for column, factor in enumerate(sheet.factors):
@@ -140,7 +140,7 @@ def _ranked_factors(sheet: ScoreSheet, experts: list[ExpertView]) -> list[Ranked
                 experts=len(given),
                 mean_place=finite(float(mean_places[column])),
                 places_apart=finite(float(apart[column])),
-                disputed=bool(apart[column] >= by_chance > 0),
+                disputed=is_disputed[column],
             )
         )
     return sorted(ranked, key=lambda factor: factor.rank or len(ranked) + 1)

@@ -54,12 +54,13 @@ class _Cell(NamedTuple):
 
 @dataclass
 class _Names:
-    """Keeps the first spelling of names that differ only in letter case or spaces."""
+    """Keeps the first spelling of names that differ only in letter case, spaces or a closing full stop."""
 
     spellings: dict[str, str] = field(default_factory=dict)
 
     def __call__(self, written: str) -> str:
-        return self.spellings.setdefault("".join(written.casefold().split()), " ".join(written.split())[:200])
+        key = "".join(written.casefold().split()).rstrip(".")
+        return self.spellings.setdefault(key, " ".join(written.split())[:200])
 
 
 def read_scores(table: Table, options: ExpertOptions) -> ScoreSheet:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from wearline.core.charts.style import BLUE, INK, MUTED, RED, Figure, figure, text
+from wearline.core.charts.style import BAND, BLUE, INK, MUTED, RED, Figure, figure, text
 from wearline.core.texts import _
 from wearline.reliability.system_file import Block, SystemModel
 from wearline_models.reliability.system import IN, OUT
@@ -61,9 +61,10 @@ def block_diagram(model: SystemModel, criticality: Mapping[str, float]) -> Figur
             "y1": box.y + box.height,
         }
         if box.part is None:
-            shapes.append(shape | {"line": {"color": "#b4bfcc", "width": 1, "dash": "dot"}, "layer": "below"})
+            shapes.append(shape | {"line": {"color": MUTED, "width": 1, "dash": "dot"}, "layer": "below"})
         else:
-            fill = f"rgb({238 + 14 * share:.0f}, {243 - 35 * share:.0f}, {251 - 43 * share:.0f})"
+            # A tint lets the page show through, so the same drawing suits a dark page.
+            fill = f"rgba(198, 42, 47, {0.2 * share:.2f})" if share > 0.5 else BAND
             shapes.append(
                 shape
                 | {"line": {"color": RED if share > 0.5 else BLUE, "width": 1}, "fillcolor": fill, "layer": "between"}
@@ -73,10 +74,9 @@ def block_diagram(model: SystemModel, criticality: Mapping[str, float]) -> Figur
                 box.x + box.width / 2,
                 box.y + (box.height if box.part else _CAPTION) / 2,
                 text(box.label),
-                INK if box.part else MUTED,
             )
         )
-    xs, ys, words, colors = zip(*labels, strict=True)
+    xs, ys, words = zip(*labels, strict=True)
     wires = [point for wire in drawing.wires for point in (*wire, (None, None))]
     traces: list[dict[str, Any]] = [
         {
@@ -85,7 +85,7 @@ def block_diagram(model: SystemModel, criticality: Mapping[str, float]) -> Figur
             "mode": "lines",
             "line": {"color": MUTED, "width": 1.2},
         },
-        {"x": xs, "y": ys, "text": words, "mode": "text", "textfont": {"color": colors, "size": 11}},
+        {"x": xs, "y": ys, "text": words, "mode": "text", "textfont": {"color": INK, "size": 11}},
     ]
     hidden = {"visible": False, "fixedrange": True, "automargin": False}
     return figure(

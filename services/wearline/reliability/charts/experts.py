@@ -3,7 +3,7 @@
 from textwrap import shorten, wrap
 from typing import Any
 
-from wearline.core.charts.style import AMBER, BLUE, INK, MUTED, Figure, figure, text
+from wearline.core.charts.style import BLUE, INK, MUTED, VIOLET, Figure, figure, text
 from wearline.core.texts import _
 from wearline.reliability.charts.life_data import bars
 from wearline.reliability.schemas.experts import ExpertsResult, GivenScore, RankedFactor
@@ -48,7 +48,7 @@ def _indices(factors: list[RankedFactor]) -> Figure:
         "hoverinfo": "x",
     }
     traces = [means | {"marker": {"color": BLUE}, "opacity": 0.6, "hoverinfo": "x"}, spread]
-    return figure(traces, _("Points, not a probability"), bargap=0.35, **_rows(factors))
+    return figure(traces, _("Points"), bargap=0.35, **_rows(factors))
 
 
 def _places(result: ExpertsResult, factors: list[RankedFactor]) -> Figure:
@@ -78,16 +78,17 @@ def _places(result: ExpertsResult, factors: list[RankedFactor]) -> Figure:
     traces = [trace(_("One expert"), [dot for dot in dots if dot[0] not in apart], color=MUTED, size=7, opacity=0.7)]
     if apart:
         name = shorten(", ".join(sorted(apart)), 40, placeholder="…")
-        traces.append(trace(name, [dot for dot in dots if dot[0] in apart], color=AMBER, size=9, symbol="diamond"))
+        traces.append(trace(name, [dot for dot in dots if dot[0] in apart], color=VIOLET, size=9, symbol="diamond"))
     means = [(_("Mean"), factor.mean_place, row) for row, factor in enumerate(factors) if factor.mean_place]
     traces.append(trace(_("Mean"), list(means), symbol="line-ns", size=18, line={"color": BLUE, "width": 2.5}))
     count = len(result.factors)
     across = {"range": [0.5, count + 0.5], "tick0": 1, "dtick": max(count // 8, 1)}
-    return figure(traces, _("Place: 1 is the greatest risk"), xaxis=across, **_rows(factors))
+    return figure(traces, _("Place (1 is worst)"), xaxis=across, **_rows(factors))
 
 
 def _rows(factors: list[RankedFactor]) -> dict[str, Any]:
     titles = [factor_title(factor.asset, factor.factor) for factor in factors]
     labels = ["<br>".join(map(text, wrap(title, _LABEL_WIDTH, max_lines=2, placeholder="…"))) for title in titles]
     axis = {"tickvals": list(range(len(labels))), "ticktext": labels, "range": [len(labels) - 0.5, -0.5]}
-    return {"yaxis": axis | {"ticklabelstandoff": 6}, "height": 110 + 36 * len(labels)}
+    legend = {"orientation": "h", "xref": "container", "x": 0, "y": 1.02, "yanchor": "bottom"}
+    return {"legend": legend, "yaxis": axis | {"ticklabelstandoff": 6}, "height": 110 + 36 * len(labels)}

@@ -9,6 +9,7 @@ from wearline.core.glossary import term
 from wearline.core.texts import _
 from wearline.reliability.life import LifeAnalysis, TrendAnalysis, spread
 from wearline.reliability.schemas.indicators import Indicators
+from wearline.reliability.summaries import element_title
 from wearline.reliability.summaries.life import TITLES
 from wearline_models.arrays import Floats
 from wearline_models.reliability.repairable import mean_failures
@@ -40,9 +41,9 @@ def indicator_charts(result: Indicators) -> list[tuple[str, Figure]]:
         (
             _("Failures by element"),
             _("Failures"),
-            [(share.element or _("Not known"), share.failures) for share in shares],
+            [(element_title(share.element), share.failures) for share in shares],
         ),
-        (_("Time down"), _("Hours"), [(share.element or _("Not known"), share.down_hours) for share in shares]),
+        (_("Time down"), _("Hours"), [(element_title(share.element), share.down_hours) for share in shares]),
         (_("SAIDI by place"), _("Minutes"), [(place.place or _("All"), place.saidi) for place in places]),
         (_("Priority number"), _("Priority number"), [(name, mode.priority_number) for name, mode in modes]),
         (_("Criticality"), _("Criticality"), [(name, m.criticality) for name, m in modes if m.criticality is not None]),
@@ -102,7 +103,9 @@ def _paper(analysis: LifeAnalysis, age: str) -> Figure:
         )
     scale = {"tickvals": height(1 - _PERCENTS / 100), "ticktext": [f"{p:g} %" for p in _PERCENTS]}
     scale["range"] = np.array([points.min() - 0.6, min(points.max() + 0.6, 2.5)])
-    return figure(traces, age, _("Share failed"), xaxis={"type": "log", "minorloglabels": "complete"}, yaxis=scale)
+    return figure(
+        traces, age, _("Share failed"), xaxis={"type": "log", "dtick": "D2", "minorloglabels": "complete"}, yaxis=scale
+    )
 
 
 def _histogram(analysis: LifeAnalysis, age: str) -> Figure:

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from wearline.core.charts.style import AMBER, BLUE, GREEN, INK, MUTED, RED, Figure, figure, line, mark, text
+from wearline.core.charts.style import BLUE, INK, MUTED, VIOLET, Figure, figure, line, mark, text
 from wearline.core.texts import _
 from wearline.reliability.schemas.life import SampleSize
 from wearline.reliability.schemas.sizing import CostedTest, PlanName, Sizing
 from wearline.reliability.summaries.sizing import PLAN_TITLES
 
 _MARKERS: dict[PlanName, tuple[str, str]] = {
-    "least_cost": ("circle", GREEN),
-    "information_per_cost": ("diamond", AMBER),
+    "least_cost": ("circle", VIOLET),
+    "information_per_cost": ("diamond", INK),
     "most_information": ("square", BLUE),
-    "no_test": ("x", RED),
+    "no_test": ("x", MUTED),
     "usual": ("triangle-up", INK),
 }
 
@@ -28,7 +28,7 @@ def sizing_charts(sizing: Sizing, time_unit: str = "h") -> list[tuple[str, Figur
     shapes = [mark(affordable, _("Budget"), MUTED)] if 0 < affordable <= sizing.curve[-1].exposure else []
 
     def chart(traces: list[dict[str, Any]], title: str) -> Figure:
-        return figure(traces, axis, title, shapes=shapes, yaxis={"rangemode": "tozero"}, height=360)
+        return figure(traces, axis, title, shapes=shapes, yaxis={"rangemode": "tozero"})
 
     def curve(name: str, field: str, color: str, **style: Any) -> dict[str, Any]:
         return line(name, [test.exposure for test in sizing.curve], _values(sizing.curve, field), color, **style)
@@ -38,7 +38,7 @@ def sizing_charts(sizing: Sizing, time_unit: str = "h") -> list[tuple[str, Figur
         traces = [
             curve(_("Total"), "total_cost", BLUE, width=2.5),
             curve(_("The test"), "test_cost", MUTED, width=1, dash="dot"),
-            curve(_("Wrong decisions"), "expected_loss", RED, width=1, dash="dash"),
+            curve(_("Wrong decisions"), "expected_loss", INK, width=1, dash="dash"),
             *_points(sizing, "total_cost", "least_cost", "no_test", "usual"),
         ]
         charts.append((_("Cost against the length of the test"), chart(traces, _("Expected cost"))))

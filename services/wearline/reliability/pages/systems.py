@@ -5,14 +5,14 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from wearline.core.errors import InputError
-from wearline.reliability.assembly import assemble
 from wearline.reliability.charts.systems import system_charts
 from wearline.reliability.inputs import Asked, SavedName, UploadedSystem, analysed
+from wearline.reliability.outlooks import outlook_of
 from wearline.reliability.pages.answers import shown
 from wearline.reliability.result_rows import system_tables
 from wearline.reliability.saved import model_of, saved_system, saved_systems
 from wearline.reliability.summaries.systems import summarise_system
-from wearline.reliability.systems import SystemAnalysis, system_outlook
+from wearline.reliability.systems import SystemAnalysis
 from wearline.web.render import render
 from wearline.web.roles import ALL_SITES, Stores, Viewer
 from wearline_models.errors import ModelError
@@ -24,14 +24,7 @@ router = APIRouter(prefix="/reliability/systems")
 def systems_page(request: Request, backend: Stores, _: Viewer) -> Response:
     with backend.state.read() as session:
         rows = saved_systems(session)
-    systems = []
-    for row in rows:
-        try:
-            systems.append(
-                {"name": row.name, **system_outlook(assemble(model_of(row), backend), [90, 50]).model_dump()}
-            )
-        except (InputError, ModelError) as error:  # such as an asset that has since been removed
-            systems.append({"name": row.name, "problem": str(error)})
+    systems = [outlook_of(backend, row.name, row.model) for row in rows]
     return render(request, "reliability/systems.html", systems=systems)
 
 

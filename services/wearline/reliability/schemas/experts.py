@@ -45,7 +45,7 @@ class RankedFactor(Answer):
     places_apart: float | None
     """The mean difference between two experts' places for it, without those who stand apart."""
     disputed: bool
-    """Whether that is as much as between experts who rank at random."""
+    """Whether that is clearly more than between experts who rank at random."""
 
 
 class ExpertView(Answer):

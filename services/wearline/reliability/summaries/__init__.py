@@ -1,11 +1,15 @@
 """A result in words and tables. The command line and the console show the same ones."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from wearline.core import words
+from wearline.core.glossary import label
 from wearline.core.texts import _
+
+_FIGURE = re.compile(r"[-–<>\d .,e+%]+")
 
 
 @dataclass(frozen=True)
@@ -15,6 +19,15 @@ class Sheet:
     rows: Sequence[Sequence[object]]
     detail: bool = False  # a page keeps it folded
 
+    @property
+    def numeric_columns(self) -> list[int]:
+        """A page sets these flush right. The first column names the row, even if it does so with a number."""
+        columns = range(1, len(self.headers))
+        return [column for column in columns if self._figures_in(column) > len(self.rows) / 2]
+
+    def _figures_in(self, column: int) -> int:
+        return sum(bool(_FIGURE.fullmatch(str(row[column]))) for row in self.rows)
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -22,6 +35,17 @@ class Summary:
     figures: list[tuple[str, str]] = field(default_factory=list)  # name, value
     sheets: list[Sheet] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+
+def element_title(element: str) -> str:
+    """A fault search records its elements by their codes. What a person wrote stays as it is.
+
+    >>> element_title("control_supply"), element_title("DE bearing"), element_title("")
+    ('Control supply', 'DE bearing', 'Not known')
+    """
+    if not element:
+        return _("Not known")
+    return label(element) if element.islower() else element
 
 
 def percent(share: float | None, digits: int = 3) -> str:

@@ -81,7 +81,10 @@ def summarise_test(result: ExtensionResult, indicator: Indicator) -> Summary:
         costed = summarise_sizing(sizing, result.time_unit)
         sheets += costed.sheets
         if sizing.chosen.plan == found.plan:
-            verdict = f"{verdict} " + _("The plan: {advice}", advice=costed.verdict)
+            if sizing.chosen.action == "test":
+                notes.append(_("The plan: {advice}", advice=costed.verdict))
+            else:
+                verdict = costed.verdict
             figures += costed.figures[:2]
             notes += costed.notes
         else:

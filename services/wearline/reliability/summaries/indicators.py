@@ -10,7 +10,7 @@ from wearline.reliability.schemas.indicators import (
     SupplyFigures,
     SupplyIndicators,
 )
-from wearline.reliability.summaries import Sheet, Summary, percent, span
+from wearline.reliability.summaries import Sheet, Summary, element_title, percent, span
 
 _LONGEST = 100  # rows of a table; the JSON has them all
 
@@ -57,7 +57,7 @@ def _equipment(found: EquipmentIndicators) -> Summary:
     ]
     rows = [
         [
-            s.element or _("Not known"),
+            element_title(s.element),
             s.failures,
             percent(s.share),
             number(s.down_hours),

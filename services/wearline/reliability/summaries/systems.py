@@ -67,7 +67,7 @@ def _findings(result: SystemResult) -> list[str]:
         else:
             outcome = _("{name} would be {life}", name=name, life=_life(result, life))
         sentences.append(
-            _("{leader} matters most: if it could not fail, {outcome}.", leader=part_name(leader), outcome=outcome)
+            _("The weak point is {leader}: if it could not fail, {outcome}.", leader=part_name(leader), outcome=outcome)
         )
     return sentences
 
