@@ -159,6 +159,7 @@ def label(code: str) -> str:
     >>> label("critical"), label("brush_length")
     ('Critical', 'Brush length')
     """
-    if word := _TERMS.get(code):
+    word = term(code)
+    if word != code:
         return word[0].upper() + word[1:]
     return code.replace("_", " ").capitalize()
