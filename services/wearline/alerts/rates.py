@@ -80,8 +80,11 @@ def _judge_rate(
     if sign and to_micros(sign.since) < new_sensor:
         return Cleared(_("The sensor was replaced."))
     track = _track_of(machine, name, max(first_time, repaired), new_sensor, rule)
-    if track is None:
-        return None
+    return _judge_change(machine, name, rule, track) if track else None
+
+
+def _judge_change(machine: Machine, name: str, rule: Rule, track: "_Track") -> Sign | Cleared | None:
+    parameter = machine.asset.parameters[name]
     latest, earlier = track.points(2)
     change = (-1 if parameter.falls else 1) * (latest.value - earlier.value)
     days = (latest.time - earlier.time) / DAY_US
