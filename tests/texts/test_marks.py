@@ -9,7 +9,9 @@ import pytest
 from jinja2 import nodes
 
 from support import ROOT
+from wearline.condition import STATES
 from wearline.core.templates import new_environment
+from wearline.grafana.summary import STATE_WORDS
 
 TEXTS_OF = {"_": slice(0, 1), "plural": slice(0, 1), "ngettext": slice(0, 2), "pgettext": slice(1, 2)}
 MARKS = {*TEXTS_OF, "gettext"}
@@ -213,6 +215,10 @@ def test_the_check_of_templates_finds(source):
 )
 def test_the_check_of_python_finds(source):
     assert len(python_faults(source)) == 1
+
+
+def test_grafanas_english_words_for_the_states_are_those_of_the_console():
+    assert STATE_WORDS == STATES
 
 
 def test_the_agent_and_the_models_have_the_same_means_to_mark():

@@ -49,6 +49,7 @@ def quantity(value: float | None, unit: str) -> str:
 
 
 def count(amount: int, thing: str) -> str:
+    """For what only a command prints, in English. Any other text takes `ngettext`."""
     return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
 
 

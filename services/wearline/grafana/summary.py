@@ -21,6 +21,16 @@ from wearline_models.wear.result import Status
 PRESENT_US = to_micros(PRESENT)
 _NO_SITE = "No site"
 
+# The dashboards choose a colour by these words, so they are never translated.
+STATE_WORDS = {
+    "at_limit": "At its limit",
+    "plan_work": "Plan work now",
+    "warning": "Watch",
+    "not_assessed": "Not assessed",
+    "good": "Good",
+    "no_readings": "No readings",
+}
+
 
 def place_of(asset: Asset) -> dict[str, str]:
     return {"asset": asset.id, "site": asset.spec.site or _NO_SITE}
@@ -35,7 +45,7 @@ def summary_points(session: Session, backend: Backend, asset: Asset) -> Iterator
         place_of(asset) | {"kind": asset.spec.kind, "dashboard": dashboard_of(asset.spec.kind)},
         PRESENT_US,
         name=asset.spec.name,
-        state=STATES[outlook.state],
+        state=STATE_WORDS[outlook.state],
         urgency=list(STATES).index(outlook.state),
         reason=outlook.reason,
         limited_by=asset.label(outlook.limited_by) if outlook.limited_by else "–",
@@ -51,7 +61,7 @@ def summary_points(session: Session, backend: Backend, asset: Asset) -> Iterator
     for rank, reason in enumerate(stored_reasons(outlook)):
         tags = {"asset": asset.id, "rank": str(rank)}
         yield Point.of(
-            "reasons", tags, PRESENT_US, urgency=rank, state=STATES[reason.state], text=reason.text, link=link
+            "reasons", tags, PRESENT_US, urgency=rank, state=STATE_WORDS[reason.state], text=reason.text, link=link
         )
     if applies_to(backend.kinds, asset, "health.toml"):
         yield _health(backend, asset)
@@ -64,7 +74,7 @@ def _date_or(no_date: str, outlook: Outlook, date: datetime | None) -> str:
 
 def _why_no_date(session: Session, asset: Asset, outlook: Outlook) -> str:
     if outlook.state in ("at_limit", "no_readings"):
-        return STATES[outlook.state]
+        return STATE_WORDS[outlook.state]
     statuses = {forecast.wear.status for forecast in forecasts_of(session, asset.id).values()}
     return "No end in sight" if outlook.state == "good" and statuses == {Status.STABLE} else "No forecast"
 

@@ -48,7 +48,6 @@ _templates.globals.update(READ_OPTIONS=fields(ReadOptions), time_zones=time_zone
 _templates.filters |= {
     "number": words.number,
     "quantity": words.quantity,
-    "counted": words.count,
     "duration": words.duration,
     "date": words.date,
     "date_time": words.date_time,
