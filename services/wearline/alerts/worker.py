@@ -26,7 +26,7 @@ from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.caller import days_in
 from wearline.core.changes import CALM, NO_SERIES, WHOLE_ASSET
-from wearline.core.reading_store import BEGINNING
+from wearline.core.reading_store import BEGINNING, Reading
 from wearline.core.times import EPOCH
 from wearline.core.worker import Worker
 from wearline.planning import assets_in_work
@@ -74,13 +74,10 @@ class Levels(Worker):
             onward |= {(asset_id, NO_SERIES) for asset_id in assets_with_sensor_news(session, assets)}
             at_another_level = set()
             verdicts: Verdicts = {key: NOT_WATCHED for key, sign in signs.items() if sign.asset_id in whole}
-            for asset_id, name, time, value in latest_believed(session, assets):
-                asset = assets[asset_id]
+            for asset, latest, is_calm in _to_judge(latest_believed(session, assets), assets, changed):
+                asset_id = asset.id
+                name = latest.name
                 afresh = asset_id in whole
-                is_calm = not afresh and (asset_id, name) not in changed
-                if name not in asset.parameters or (is_calm and (asset_id, CALM) not in changed):
-                    continue
-                latest = Latest(name, time, value)
                 key = key_of("level", asset_id, name)
                 verdicts.pop(key, None)
                 with _log_and_skip_errors(asset_id):
@@ -122,6 +119,17 @@ class Levels(Worker):
             return False
         self._handed_on[key] = (latest.time, latest.value, max(owed - 1, 0))
         return True
+
+
+def _to_judge(
+    newest: list[Reading], assets: dict[str, Asset], changed: set[tuple[str, str]]
+) -> Iterator[tuple[Asset, Latest, bool]]:
+    """The newest reading of each series that may have changed, and whether it is a calm one."""
+    for asset_id, name, time, value in newest:
+        asset = assets[asset_id]
+        is_named = (asset_id, name) in changed or (asset_id, WHOLE_ASSET) in changed
+        if name in asset.parameters and (is_named or (asset_id, CALM) in changed):
+            yield asset, Latest(name, time, value), not is_named
 
 
 class Trends(Worker):

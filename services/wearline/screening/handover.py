@@ -95,11 +95,15 @@ class Handover:
         due = {asset_id for asset_id in with_calm if machines[asset_id].due <= self.now}
         handed = {asset_id for asset_id, _ in prompt} | due | set(overdue)
         told = self._hand_on({asset_id: machines[asset_id] for asset_id in handed}, prompt, with_news)
-        kept = {(asset_id, changes.CALM): self.now for asset_id in with_calm - handed}
+        kept = self._keep({asset_id: machines[asset_id] for asset_id in with_calm - handed})
         changes.mark(self.session, changes.EVERY_READING, told | kept)
-        if first_kept := [asset_id for asset_id in with_calm - handed if not machines[asset_id].waiting]:
-            rows = update(HandoverRow).where(HandoverRow.asset_id.in_(first_kept))
+
+    def _keep(self, machines: Mapping[str, _Machine]) -> dict[_Series, int]:
+        """Notes that these have readings waiting. Returns what the levels are told of them."""
+        if newly := [asset_id for asset_id, machine in machines.items() if not machine.waiting]:
+            rows = update(HandoverRow).where(HandoverRow.asset_id.in_(newly))
             self.session.connection().execute(rows.values(waiting=True))
+        return {(asset_id, changes.CALM): self.now for asset_id in machines}
 
     def _can_wait(self, change: Change, machine: _Machine) -> bool:
         """A late or replaced reading never waits, and neither does a file of old ones."""
