@@ -8,7 +8,6 @@ import threading
 from pathlib import Path
 from urllib.parse import quote
 
-import requests
 from pydantic import SecretStr
 
 from wearline.app.child import free_port, start_child, stop_child
@@ -52,6 +51,8 @@ def run_demo(port: int | None, mqtt_port: int | None, token: str | None) -> None
 
 
 def _let_the_team_work(backend: Backend, stop: threading.Event) -> None:
+    import requests  # The link is printed by now, so this does not delay it.
+
     with requests.Session() as browser:
         browser.trust_env = False  # A proxy cannot reach this machine's own port.
         try:
