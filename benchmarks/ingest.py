@@ -1,6 +1,6 @@
 """MQTT to durable storage, through the real server with every service running, beside two baselines.
 
-usage: ingest.py [rates | endurance]
+usage: ingest.py [rates | short | endurance]. `short` is `rates` with half the time, and takes two minutes.
 """
 
 import json
@@ -10,10 +10,13 @@ import socket
 import sys
 import tempfile
 import time
+from collections import deque
 from contextlib import ExitStack
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
+
+import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
@@ -21,7 +24,8 @@ from support.servers import InfluxDb, Mosquitto, Server
 from wearline.core.influx import Influx
 from wearline_edge.broker import Broker
 
-ASSETS, SECONDS = 250, 40
+ASSETS = 250
+BRIDGE_BATCH, BRIDGE_PAUSE_S = 5000, 0.05  # InfluxDB's advice is 5,000 lines a write.
 PARAMETERS = {"vibration_mm_s": 1.5, "brush_mm": 30.0, "winding_c": 80.0, "speed_rpm": 1480.0}
 START = int(time.time()) - 30 * 86_400
 CONNECT, SUBSCRIBE, QOS_1, PUBLISH, PUBACK = 0x10, 0x82, 0x32, 3, 4
@@ -81,9 +85,11 @@ def publish(url, count, size, window, seconds=None, await_acks=True):
             if answered == sent:
                 break
             kind, body = receive()
-            answered += kind == (PUBLISH if await_acks else PUBACK)
             if kind == PUBLISH:
-                stored += json.loads(body[body.index(b"{") :])["stored"]
+                ack = json.loads(body[body.index(b"{") :])
+                assert ack["stored"], ack
+                stored += ack["stored"]
+            answered = stored // size if await_acks else answered + (kind == PUBACK)
         elapsed = time.perf_counter() - start
     assert stored == sent * size or not await_acks
     return sent * size / elapsed
@@ -106,22 +112,31 @@ def straight(url, readings):
 
 
 def bridge(broker_url, influx_url, ready):
-    """The plain way: parse each message, write it, answer."""
+    """What a competent user would write, in the way of Telegraf: one thread parses, and another writes in batches.
+
+    It checks nothing, lets paho acknowledge each message before it is stored, and answers once for each write.
+    """
     influx, broker = Influx(influx_url, "bridge"), Broker.from_url(broker_url)
     influx.prepare()
+    waiting = deque()
 
-    def on_message(client, _data, message):
-        (reading,) = json.loads(message.payload)["readings"]
-        ((name, value),) = reading["values"].items()
-        nanoseconds = int(datetime.fromisoformat(reading["time"]).timestamp()) * 10**9
-        influx.write(f"readings,asset={reading['asset']},parameter={name} value={value} {nanoseconds}")
-        client.publish("wearline/v1/bench/ack", '{"stored": 1}')
+    def on_message(_client, _data, message):
+        for reading in json.loads(message.payload)["readings"]:
+            nanoseconds = int(datetime.fromisoformat(reading["time"]).timestamp()) * 10**9
+            for name, value in reading["values"].items():
+                waiting.append(f"readings,asset={reading['asset']},parameter={name} value={value} {nanoseconds}")
 
     client = broker.client("bridge")
     client.on_connect = lambda *_: client.subscribe("wearline/v1/+/readings", qos=1)
     client.on_subscribe, client.on_message = lambda *_: ready.set(), on_message
     client.connect(broker.host, broker.port)
-    client.loop_forever()
+    client.loop_start()
+    while True:
+        if lines := [waiting.popleft() for _ in range(min(len(waiting), BRIDGE_BATCH))]:
+            influx.write("\n".join(lines))
+            client.publish("wearline/v1/bench/ack", json.dumps({"stored": len(lines)}))
+        if len(waiting) < BRIDGE_BATCH:
+            time.sleep(BRIDGE_PAUSE_S)
 
 
 def stack_of(stack, influx):
@@ -144,21 +159,32 @@ def peak_mb(server):
     return " + ".join(f"{int(peak) / 1024:.0f}" for peak in peaks) + " MB"
 
 
-def rates():
+def cpu_seconds(pid):
+    """Of the process alone. Unlike a rate, it means something on a busy machine."""
+    return sum(psutil.Process(pid).cpu_times()[:2])
+
+
+def measured(name, pid, url, size, window, seconds):
+    before, start = cpu_seconds(pid), time.perf_counter()
+    rate = publish(url, 10**9, size, window, seconds)
+    cpu = (cpu_seconds(pid) - before) / (rate * (time.perf_counter() - start))
+    print(f"{name:44}{rate:9,.0f} /s {1e6 * cpu:7.1f} µs of its own CPU a reading", flush=True)
+    return rate
+
+
+def rates(seconds=40):
     with ExitStack() as stack:
         server, _ = stack_of(stack, influx=False)
-        print(f"embedded broker, SQLite, 100 a message  {publish(server.mqtt, 10**9, 100, 2000, SECONDS):9,.0f} /s")
+        measured("Embedded broker, SQLite, 100 a message", server.child.pid, server.mqtt, 100, 2000, seconds)
     with ExitStack() as stack:
         server, influx = stack_of(stack, influx=True)
-        ours = publish(server.mqtt, 10**9, 100, 2000, SECONDS)
-        print(f"Mosquitto, InfluxDB, 100 a message      {ours:9,.0f} /s")
+        ours = measured("Mosquitto, InfluxDB, 100 a message", server.child.pid, server.mqtt, 100, 2000, seconds)
         server.stop()
-        plain = straight(influx.url, 1_000_000)
-        print(f"  baseline: lines straight to InfluxDB  {plain:9,.0f} /s   ours is {ours / plain:.0%}")
+        plain = straight(influx.url, 25_000 * seconds)
+        print(f"{'  baseline: lines straight to InfluxDB':44}{plain:9,.0f} /s   Ours is {ours / plain:.0%} of that.")
     with ExitStack() as stack:
         server, influx = stack_of(stack, influx=True)
-        ours = publish(server.mqtt, 10**9, 1, 4000, SECONDS)
-        print(f"Mosquitto, InfluxDB, 1 a message        {ours:9,.0f} /s")
+        ours = measured("Mosquitto, InfluxDB, 1 a message", server.child.pid, server.mqtt, 1, 4000, seconds)
         server.stop()
         broker = stack.enter_context(Mosquitto(Path(stack.enter_context(tempfile.TemporaryDirectory())), MOSQUITTO))
         ready = multiprocessing.Event()
@@ -166,8 +192,12 @@ def rates():
         child.start()
         stack.callback(child.kill)
         ready.wait()
-        plain = publish(broker.url, 8000, 1, 4000)
-        print(f"  baseline: a write for each message    {plain:9,.0f} /s   ours is {ours / plain:.1f} times that")
+        plain = measured("  baseline: a bridge that batches", child.pid, broker.url, 1, 4000, seconds)
+        print(f"  Ours is {ours / plain:.2f} times that.")
+
+
+def short():
+    rates(seconds=20)
 
 
 def endurance():
@@ -188,4 +218,4 @@ def endurance():
 
 
 if __name__ == "__main__":
-    {"rates": rates, "endurance": endurance}[sys.argv[1] if sys.argv[1:] else "rates"]()
+    {"rates": rates, "short": short, "endurance": endurance}[sys.argv[1] if sys.argv[1:] else "rates"]()

@@ -58,7 +58,8 @@ class Branch:
 def site_tree(session: Session) -> Branch:
     """The whole fleet. Its `areas` are the sites."""
     place = (AssetRow.site, AssetRow.area, Outlook.state)
-    counted = fleet_query().with_only_columns(*place, func.count(AssetRow.id)).order_by(None).group_by(*place)
+    # By state first: with the site first, SQLite would go by that index, which takes three times as long.
+    counted = fleet_query().with_only_columns(*place, func.count(AssetRow.id)).order_by(None).group_by(*place[::-1])
     fleet = Branch()
     for site, area, state, machines in sorted(fetch_in_one(session, counted), key=itemgetter(0, 1)):
         branches = [fleet]

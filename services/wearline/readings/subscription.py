@@ -2,26 +2,29 @@
 
 import json
 import logging
+import re
 import secrets
 import threading
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client
 from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from wearline.readings.broker_trouble import Cause
-from wearline.readings.buffered_client import BufferedClient
+from wearline.readings.buffered_client import BufferedClient, Message
 from wearline.readings.validate import Checked, check_message
 from wearline_edge import wire
 from wearline_edge.broker import Broker
 
 log = logging.getLogger(__name__)
 
+_AGENT_NAME = re.compile(r"[^\x00-\x1f\x7f]{1,100}")
 _WINDOW = 5000  # messages, in flight and in the queue
 _QUEUE_BYTES = 8_000_000
 _SESSION_S = 7 * 86_400
@@ -29,7 +32,8 @@ _NO_SUCH_VERSION = 132
 
 
 class Arrival(NamedTuple):
-    message: MQTTMessage
+    message: Message
+    agent: str | None  # None if its name is not a plain one
     checked: Checked | None  # of readings; a status has none
 
 
@@ -64,14 +68,14 @@ class Subscription:
             self._changed.notify_all()
         return group
 
-    def answer(self, agent: str, ack: dict[str, Any]) -> None:
+    def answer(self, answers: Iterable[tuple[str, dict[str, Any]]]) -> None:
+        """Each goes to its agent, in this order."""
         # QoS 0, because the price of a lost ack is one harmless resend.
-        self._client.publish(wire.ack_topic(agent), json.dumps(ack))
+        self._client.publish_all((wire.ack_topic(agent).encode(), json.dumps(ack).encode()) for agent, ack in answers)
 
     def release(self, group: Sequence[Arrival]) -> None:
         """Lets the broker forget these messages."""
-        for message, _ in group:
-            self._client.ack(message.mid, message.qos)
+        self._client.acknowledge_all(arrival.message for arrival in group)
 
     def close(self) -> None:
         with self._changed:
@@ -82,16 +86,18 @@ class Subscription:
     def _connect(self, version_5: bool) -> None:
         """Only MQTT 5 lets us ask for a wide window. A broker's default of 20 would mean a disk write for each 20."""
         keep = not self._shared
-        client = self._client = self._broker.client(
+        client = self._broker.client(
             self._name, keep_session=keep, manual_ack=True, version_5=version_5, make=BufferedClient
         )
+        assert isinstance(client, BufferedClient)
+        self._client = client
         client.on_connect = self._on_connect
         client.on_connect_fail = lambda *_: self._complain(
             "no_answer", "does not answer, or its certificate is not trusted"
         )
         client.on_subscribe = self._on_subscribe
         client.on_disconnect = self._on_disconnect
-        client.on_message = self._on_message
+        client.on_messages = self._on_messages
         if version_5:
             wishes = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             wishes.ReceiveMaximum = _WINDOW
@@ -131,19 +137,27 @@ class Subscription:
             log.warning("The broker at %s %s.", self._broker, what)
         self._complained = True
 
-    def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+    def _on_messages(self, messages: list[Message]) -> None:
         # Checked in this thread, which has time for it while the other waits for the store.
-        try:
-            is_readings = message.topic.endswith("/readings")
-            checked = check_message(bytes(message.payload), self._clock()) if is_readings else None
-        except Exception:  # it would end the thread, and all intake with it
-            log.exception("Could not check a message.")
-            self._client.ack(message.mid, message.qos)
-            return
+        now = self._clock()
+        arrivals = []
+        for message in messages:
+            try:
+                checked = check_message(message.payload, now) if message.topic.endswith(b"/readings") else None
+                arrivals.append(Arrival(message, _agent_of(message.topic), checked))
+            except Exception:  # it would end the thread, and all intake with it
+                log.exception("Could not check a message.")
+                self._client.acknowledge_all([message])
         # Blocking here is the back-pressure: the rest waits in the broker and in the agents' outboxes.
         with self._changed:
             while (self._bytes >= _QUEUE_BYTES or len(self._waiting) >= _WINDOW) and not self._closing:
                 self._changed.wait()
-            self._waiting.append(Arrival(message, checked))
-            self._bytes += len(message.payload)
+            self._waiting.extend(arrivals)
+            self._bytes += sum(len(message.payload) for message in messages)
             self._changed.notify_all()
+
+
+@lru_cache(maxsize=2**14)
+def _agent_of(topic: bytes) -> str | None:
+    agent = topic.decode().split("/")[-2]
+    return agent if _AGENT_NAME.fullmatch(agent) else None

@@ -1,7 +1,6 @@
 """Ingest: MQTT → validate → durable group write → ack. Upkeep: the journal."""
 
 import logging
-import re
 import time
 from contextlib import suppress
 
@@ -20,7 +19,6 @@ from wearline_edge.broker import Broker
 
 log = logging.getLogger(__name__)
 
-_AGENT_NAME = re.compile(r"[^\x00-\x1f\x7f]{1,100}")
 # Groups grow with the load, so one this large means that messages are queuing.
 _HEAVY_GROUP_BYTES = 200_000
 _HEAVY_GROUP_MESSAGES = 100
@@ -63,7 +61,7 @@ class Ingest(Worker):
         self._group = self._group or self._subscription.take(0.2)
         if not self._group:
             return False
-        size = sum(len(message.payload) for message, _ in self._group)
+        size = sum(len(arrival.message.payload) for arrival in self._group)
         heavy = len(self._group) > _HEAVY_GROUP_MESSAGES or (len(self._group) > 1 and size > _HEAVY_GROUP_BYTES)
         if heavy:
             self._overloaded_until = time.monotonic() + _LONGEST_WRITE_S
@@ -87,26 +85,25 @@ class Ingest(Worker):
     def _send_requests(self) -> None:
         if self.ready and time.monotonic() >= self._requests_due:
             self._requests_due = time.monotonic() + _REQUESTS_EVERY_S
-            for agent, requests in take_due_requests(self.backend).items():
-                self._subscription.answer(agent, {"requests": requests})
+            due = take_due_requests(self.backend)
+            self._subscription.answer((agent, {"requests": requests}) for agent, requests in due.items())
 
     def _store(self, group: list[Arrival]) -> None:
-        named = []
-        for message, checked in group:
-            agent = message.topic.split("/")[-2]
-            if _AGENT_NAME.fullmatch(agent):
-                named.append((agent, message, checked))
-            else:
-                log.warning("Ignored a message on %r: the agent needs a plain name.", message.topic)
-        batches = [(agent, checked) for agent, _, checked in named if checked is not None]
+        batches = [(agent, checked) for _, agent, checked in group if agent and checked is not None]
         if batches:
             store_from_agents(self.backend, batches)
         # In the order of arrival: from the answer to a status, an agent concludes that earlier batches were lost.
-        for agent, message, checked in named:
-            if checked is not None:
-                self._subscription.answer(agent, checked.ack())
-            elif note_status(self.backend, agent, bytes(message.payload), retained=message.retain):
-                self._subscription.answer(agent, {"time": self.backend.clock().isoformat()})
+        answers = []
+        try:
+            for message, agent, checked in group:
+                if agent is None:
+                    log.warning("Ignored a message on %r: the agent needs a plain name.", message.topic.decode())
+                elif checked is not None:
+                    answers.append((agent, checked.ack()))
+                elif note_status(self.backend, agent, message.payload, retained=message.retain):
+                    answers.append((agent, {"time": self.backend.clock().isoformat()}))
+        finally:
+            self._subscription.answer(answers)
         self._slow_clocks.watch(batches)
 
 

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import itemgetter
 from typing import Any
 
@@ -14,7 +15,7 @@ from wearline.core.influx import Influx, Refused, tag
 from wearline.core.reading_store import BEGINNING, END, Ends, Reading, Refusals, Series
 from wearline.core.times import DAY_US, to_micros, wall_clock
 
-_LINES_PER_WRITE = 10_000
+_LINES_PER_WRITE = 20_000
 _WEEKS_PER_WRITE = 4
 _HOUR_US = DAY_US // 24
 
@@ -31,9 +32,9 @@ class InfluxReadings:
 
     def write(self, readings: Sequence[Reading]) -> Refusals:
         refusals: Refusals = {}
-        for part in _requests(readings):
+        for part, lines in _with_lines(list(_requests(readings))):
             try:
-                self._influx.write(_lines(part))
+                self._influx.write(lines)
             except Unavailable as error:
                 if not (isinstance(error, Refused) and error.partial):
                     raise WriteFailed(error, part) from error
@@ -103,6 +104,20 @@ class InfluxReadings:
 def week_of(time: int) -> int:
     """Shards are weeks by default. They begin on Mondays, and 1970 began on a Thursday."""
     return (time // DAY_US + 3) // 7
+
+
+def _with_lines(parts: Sequence[Sequence[Reading]]) -> Iterator[tuple[Sequence[Reading], str]]:
+    """Another thread writes out the next part while InfluxDB stores this one. They are still sent one by one."""
+    if len(parts) < 2:
+        yield from ((part, _lines(part)) for part in parts)
+        return
+    with ThreadPoolExecutor(1) as helper:
+        lines = _lines(parts[0])
+        for part, following in pairwise(parts):
+            next_lines = helper.submit(_lines, following)
+            yield part, lines
+            lines = next_lines.result()
+        yield parts[-1], lines
 
 
 def _lines(readings: Sequence[Reading]) -> str:
