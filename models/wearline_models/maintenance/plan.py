@@ -1,5 +1,6 @@
 """The plan of least expected cost; or, where not everything fits, the least late one."""
 
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,14 +24,17 @@ class Plan:
     bookings: Bookings
 
 
-def make_plan(problem: Problem, seconds: float = SOLVER_SECONDS) -> Plan:
-    """Always gives a plan. With no time for the solver it is the most urgent first, each on its cheapest day."""
+def make_plan(problem: Problem, seconds: float = SOLVER_SECONDS, most_choices: float = math.inf) -> Plan:
+    """Always gives a plan. With no time for the solver it is the most urgent first, each on its cheapest day.
+
+    So it is with more than `most_choices` of job and period, which bounds the memory that the solver takes.
+    """
     approved = Bookings(problem)
     jobs = [job for job in problem.jobs if job.fixed is None]
     prices = [_prices(approved, job) for job in jobs]
     found = [_most_urgent_first(problem, jobs, prices)]
     bound = 0.0
-    if jobs and seconds:
+    if jobs and seconds and sum(map(len, prices)) <= most_choices:
         deadline = time.monotonic() + seconds
         soonest = [min(choice.lateness for choice in priced) for priced in prices]
         on_time = _no_later(prices, soonest)
@@ -66,8 +70,11 @@ def _on(problem: Problem, job: Job, day: float) -> Choice:
 def _prices(approved: Bookings, job: Job) -> Prices:
     problem = approved.problem
     move = 0.0 if job.previous is None else STICKINESS * (job.planned_cost + problem.outages[job.outage].cost)
-    possible = [choice for choice in choices_of(problem, job) if not approved.obstacles(job, choice.period)]
-    return {choice: choice.cost + move * (choice.period != job.previous) for choice in possible}
+    prices = {choice: choice.cost + move * (choice.period != job.previous) for choice in choices_of(problem, job)}
+    later = next(reversed(prices))
+    if not later.lateness and prices[later] <= min(prices.values()):
+        return {later: prices[later]}  # It is cheapest to wait, and waiting takes nothing from any other job.
+    return {choice: price for choice, price in prices.items() if not approved.obstacles(job, choice.period)}
 
 
 def _no_later(prices: Sequence[Prices], lateness: Sequence[float]) -> list[Prices]:

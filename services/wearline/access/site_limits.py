@@ -10,10 +10,11 @@ A table is tied to a machine by its column `asset_id`, or by a foreign key to su
 """
 
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, FromClause, Table, column, event, inspect, select, table
-from sqlalchemy.orm import ORMExecuteState, Session, with_loader_criteria
+from sqlalchemy import ColumnElement, FromClause, Table, column, event, exists, inspect, select, table
+from sqlalchemy.orm import LoaderCriteriaOption, Mapper, ORMExecuteState, Session, with_loader_criteria
 
 from wearline.core.caller import current_caller
 from wearline.core.errors import Forbidden
@@ -40,12 +41,17 @@ def _add_conditions(state: ORMExecuteState) -> None:
     sites = current_caller().sites
     if not sites or state.is_insert or state.is_column_load or not state.is_orm_statement:
         return
-    conditions = [
+    state.statement = state.statement.options(*_conditions(sites, Base.registry.mappers))
+
+
+@lru_cache(maxsize=256)
+def _conditions(sites: tuple[str, ...], mappers: frozenset[Mapper[Any]]) -> list[LoaderCriteriaOption]:
+    """Building them takes longer than most queries do."""
+    return [
         with_loader_criteria(mapper.class_, condition, include_aliases=True)
-        for mapper in sorted(Base.registry.mappers, key=str)
+        for mapper in sorted(mappers, key=str)
         if (condition := _on_sites(mapper.class_.__table__, mapper.class_, sites)) is not None
     ]
-    state.statement = state.statement.options(*conditions)
 
 
 def _on_sites(source: Table, columns: Any, sites: tuple[str, ...]) -> ColumnElement[bool] | None:
@@ -54,12 +60,12 @@ def _on_sites(source: Table, columns: Any, sites: tuple[str, ...]) -> ColumnElem
         return _is_in(columns.site, sites)
     if tag := _tag_column(source):
         own = _assets.alias()
-        return _is_in(getattr(columns, tag), select(own.c.id).where(own.c.site.in_(sites)))
+        return _has_row(own, own.c.id == getattr(columns, tag), own.c.site.in_(sites))
     # Such as the history of an alert, which belongs to the alert's machine.
     for key in sorted(source.foreign_keys, key=str):
         parent: FromClause = key.column.table.alias()
         if (condition := _on_sites(key.column.table, parent.c, sites)) is not None:
-            return _is_in(getattr(columns, key.parent.name), select(parent.c[key.column.name]).where(condition))
+            return _has_row(parent, parent.c[key.column.name] == getattr(columns, key.parent.name), condition)
     return None
 
 
@@ -70,6 +76,11 @@ def _tag_column(source: Table) -> str | None:
 
 def _is_in(value: ColumnElement[Any], allowed: Any) -> ColumnElement[bool]:
     return value.in_(allowed)
+
+
+def _has_row(source: FromClause, *conditions: ColumnElement[bool]) -> ColumnElement[bool]:
+    """One look-up for each row of the query. With IN, every query would first list all the sites' machines."""
+    return exists().where(*conditions).correlate_except(source)
 
 
 def _check_writes(session: Session, *_unused: object) -> None:

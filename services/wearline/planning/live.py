@@ -29,7 +29,7 @@ from wearline.planning.surveys import parts_for_plan
 from wearline.planning.tables import Spare, WorkOrder
 
 _SOLVER_SECONDS = 15
-_MOST_JOBS_TO_SOLVE = 3000  # With more, the solver needs too much memory, so the most urgent are placed first.
+_MOST_CHOICES = 40_000  # of job and week. With more, the solver needs too much memory.
 _ORDERS_A_WRITE = 200  # Ingest and alerts wait while these are saved.
 _NOT_NEEDED = _("The plan does not need this work. It stays because people have added to it: approve it, or cancel it.")
 _BASES = {
@@ -62,8 +62,7 @@ def replan(backend: Backend) -> LivePlan:
         spares = spares_by_name(session)
         parts = parts_for_plan(session, backend.kinds, now, rules, orders)
     tasks = tasks_of(parts, orders, spares, rules, now)
-    solver_seconds = _SOLVER_SECONDS if len(tasks) <= _MOST_JOBS_TO_SOLVE else 0
-    solved = solve_and_describe(problem_of(tasks, rules, now), solver_seconds, dates_from(now.date()))
+    solved = solve_and_describe(problem_of(tasks, rules, now), _SOLVER_SECONDS, dates_from(now.date()), _MOST_CHOICES)
     tasks = [task for task in tasks if not _can_wait(task, solved.jobs[task.job.name])]
     jobs = {task.job.name: _live_job(task, solved.jobs[task.job.name], rules, now) for task in tasks}
     left_out = sum(job.expected_cost for name, job in solved.jobs.items() if name not in jobs)

@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.assets import AssetRow
+from wearline.core.bulk import fetch_in_one
 from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds
 from wearline.core.texts import _
@@ -73,7 +74,7 @@ def _bookings_of_others(
         return rules.placed(replace(held, fixed=max((other.date - today).days, 0)), other.action)
 
     others = [booked(other) for other in open_orders(session).values() if other.id != order.id]
-    kind_of = dict(session.execute(select(AssetRow.id, AssetRow.kind)).all())
+    kind_of = dict(fetch_in_one(session, select(AssetRow.id, AssetRow.kind)))
     outage_costs = {kind: kind_costs(kinds, kind).outage_cost for kind in set(kind_of.values())}
     return Bookings(rules.problem(today, [job, *others], lambda asset: outage_costs[kind_of[asset]]))
 

@@ -1,5 +1,7 @@
 """A plan as the command line and the API give it."""
 
+import math
+
 from wearline.core import words
 from wearline.core.numbers import finite
 from wearline.core.texts import _
@@ -12,10 +14,12 @@ def day_number(day: float) -> str:
     return _("day {day}", day=words.number(day))
 
 
-def solve_and_describe(problem: Problem, seconds: float = SOLVER_SECONDS, when: When = day_number) -> PlanAnswer:
+def solve_and_describe(
+    problem: Problem, seconds: float = SOLVER_SECONDS, when: When = day_number, most_choices: float = math.inf
+) -> PlanAnswer:
     from wearline_models.maintenance.plan import make_plan  # loads the solver, which is slow to import
 
-    plan = make_plan(problem, seconds)
+    plan = make_plan(problem, seconds, most_choices)
     jobs = {}
     for job in problem.jobs:
         choice = plan.choices[job.name]

@@ -7,6 +7,7 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import Asset, AssetRow, asset_from_row, matches_text
+from wearline.core.bulk import fetch_column
 from wearline.core.kinds import Kinds
 
 
@@ -33,4 +34,4 @@ def find_assets(
 
 
 def find_tags(session: Session, filters: Filters) -> list[str]:
-    return list(session.scalars(filters.query().with_only_columns(AssetRow.id)))
+    return fetch_column(session, filters.query().with_only_columns(AssetRow.id))

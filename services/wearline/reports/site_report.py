@@ -12,6 +12,7 @@ from wearline.assets import AssetRow
 from wearline.condition import STATES, URGENT_STATES, Outlook, fleet_query, stored_reasons
 from wearline.core import words
 from wearline.core.backend import Backend
+from wearline.core.bulk import fetch_in_one
 from wearline.core.caller import current_caller
 from wearline.core.texts import _, ngettext, plural
 from wearline.planning import WorkOrder, orders_query
@@ -21,6 +22,7 @@ from wearline.reports.wording import footer, outcome_of, standing_of
 
 _AHEAD = timedelta(days=30)
 _MOST_ROWS = 300  # of one table
+_MACHINES_A_QUERY = 500
 
 Machine = tuple[AssetRow, Outlook]
 Order = tuple[WorkOrder, AssetRow]
@@ -33,23 +35,24 @@ def site_title(site: str) -> str:
 def site_report(backend: Backend, site: str, since: datetime) -> bytes:
     now = backend.clock()
     with backend.state.snapshot() as session:
-        fleet = [(asset, outlook or _undecided()) for asset, outlook in session.execute(fleet_query(site))]
+        states = _states_of_fleet(session, site)
+        before = states_at(session, since)
+        fleet = _worth_a_line(session, site, states, before)
         open_orders = [(order, asset) for order, asset in session.execute(orders_query("open", site=site))]
         closed = orders_query("done", site=site).where(WorkOrder.closed > since)
         done = [(order, asset) for order, asset in session.execute(closed)]
-        before = states_at(session, since)
         alerts = _count_alerts(session, site, since)
     period = ngettext(
         "{n:,} machine in service, as of {time}",
         "{n:,} machines in service, as of {time}",
-        len(fleet),
+        len(states),
         time=words.date_time(now),
     )
     document = Document(site_title(site), period, footer(backend, now))
-    states = Counter(outlook.state for _unused, outlook in fleet)
-    document.counts({state: states[state] for state in STATES if states[state] or state != "no_readings"})
+    counts = Counter(states.values())
+    document.counts({state: counts[state] for state in STATES if counts[state] or state != "no_readings"})
     _decisions(document, fleet, open_orders)
-    _changes(document, fleet, before, since, alerts)
+    _changes(document, fleet, states, before, since, alerts)
     _work(document, open_orders, done, since, now)
     document.heading(_("Could not be assessed"))
     blind: list[list[Cell]] = [
@@ -62,6 +65,22 @@ def site_report(backend: Backend, site: str, since: datetime) -> bytes:
     ]
     _table(document, {_("Machine"): 1, _("Why"): 3}, watched, _("No other machine needs watching."))
     return document.pdf()
+
+
+def _states_of_fleet(session: Session, site: str) -> dict[str, str]:
+    """Most urgent first."""
+    rows = fetch_in_one(session, fleet_query(site).with_only_columns(AssetRow.id, Outlook.state))
+    return {tag: state or "not_assessed" for tag, state in rows}
+
+
+def _worth_a_line(session: Session, site: str, states: dict[str, str], before: dict[str, str]) -> list[Machine]:
+    """A machine that is good, and was good, is only counted. In a large fleet that is most of them."""
+    tags = [tag for tag, state in states.items() if state != "good" or before.get(tag, state) != state]
+    machines = []
+    for start in range(0, len(tags), _MACHINES_A_QUERY):
+        query = fleet_query(site).where(AssetRow.id.in_(tags[start : start + _MACHINES_A_QUERY]))
+        machines += [(asset, outlook or _undecided()) for asset, outlook in session.execute(query)]
+    return machines
 
 
 def _decisions(document: Document, fleet: Sequence[Machine], open_orders: Sequence[Order]) -> None:
@@ -79,7 +98,12 @@ def _decisions(document: Document, fleet: Sequence[Machine], open_orders: Sequen
 
 
 def _changes(
-    document: Document, fleet: Sequence[Machine], before: dict[str, str], since: datetime, alerts: tuple[int, int]
+    document: Document,
+    fleet: Sequence[Machine],
+    states: dict[str, str],
+    before: dict[str, str],
+    since: datetime,
+    alerts: tuple[int, int],
 ) -> None:
     document.heading(_("What has changed since {date}", date=words.date(since)))
     raised, cleared = alerts
@@ -89,8 +113,8 @@ def _changes(
         for asset, outlook in fleet
         if before.get(asset.id, outlook.state) != outlook.state
     ]
-    unknown = sum(asset.id not in before for asset, _unused in fleet)
-    unchanged = "" if unknown == len(fleet) else _("No machine is in another state than it was then.")
+    unknown = len(states.keys() - before.keys())
+    unchanged = "" if unknown == len(states) else _("No machine is in another state than it was then.")
     _table(document, {_("Machine"): 1.15, _("Then"): 1, _("Now"): 1, _("Why"): 2.4}, rows, unchanged)
     if unknown:
         document.text(
