@@ -7,6 +7,7 @@ the number 1. The routes come from the hand-kept tables, so a new route is tried
 import io
 import re
 import sqlite3
+from base64 import b64decode
 from contextlib import closing
 
 import pytest
@@ -63,7 +64,14 @@ def text_of(answer):
     kind = answer.headers.get("content-type", "")
     if "pdf" in kind:
         return " ".join(page.extract_text() for page in PdfReader(io.BytesIO(answer.content)).pages)
-    return str(list(load_workbook(io.BytesIO(answer.content)).active.values)) if "spreadsheet" in kind else answer.text
+    if "spreadsheet" in kind:
+        return cells_of(answer.content)
+    # A workbook inside a page is read as one. Its letters in base 64 might spell the mark by chance.
+    return re.sub(r"sheet;base64,([\w+/=]+)", lambda found: cells_of(b64decode(found[1])), answer.text)
+
+
+def cells_of(workbook):
+    return str([list(sheet.values) for sheet in load_workbook(io.BytesIO(workbook))])
 
 
 def shows_other_site(client, address):

@@ -30,6 +30,8 @@ GUIDES = {
     "/data*": "gateway.html",
     "/access*": "access.html",
     "/account": "access.html#people",
+    "/storage/*": "operations.html#thinning-old-readings",
+    "/storage": "operations.html#how-fast-the-disk-is-filling",
     "/mail": "access.html#the-mail-server",
     "/audit": "access.html#the-audit-log",
 }

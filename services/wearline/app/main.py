@@ -23,7 +23,7 @@ GROUPS = {
     "Find a fault": ("locate", "search"),
     "Plan maintenance": ("plan", "risk", "spares", "maintenance"),
     "Analyse reliability": ("life", "indicators", "system", "extend", "sample-size", "experts"),
-    "Look after the server": ("check", "backup", "restore", "token", "grafana"),
+    "Look after the server": ("check", "backup", "restore", "storage", "thin", "token", "grafana"),
 }
 
 
