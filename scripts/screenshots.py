@@ -6,22 +6,14 @@ It needs Chromium. Look at each picture before you commit it. The picture of Gra
 """
 
 import io
-import re
 import shutil
-import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 
 from PIL import Image
 from playwright.sync_api import Page, ViewportSize, sync_playwright
 
-from manual import ROOT, demo, tutorial
-from wearline.app.child import free_port, start_child, stop_child
+from manual import ROOT, demo, server, tutorial
 
 DESK = ViewportSize(width=1360, height=800)
 SHARPNESS = 1.25  # pixels of the picture for each of the page
@@ -35,26 +27,6 @@ def shoot(page: Page, name: str) -> None:
     print(f"{path.name}: {path.stat().st_size // 1000} kB")
 
 
-@contextmanager
-def wearline(*arguments: str) -> Iterator[str]:
-    """Runs `serve` or `demo` in an empty folder, and gives the link that it prints."""
-    ports = ["--port", str(free_port()), "--mqtt-port", str(free_port())]
-    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("wb") as log:
-        command = [sys.executable, "-m", "wearline", *arguments, *ports]
-        server = start_child(command, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
-        try:
-            while True:
-                printed = Path(log.name).read_text("utf-8")
-                if "Wearline is at" in printed and (link := re.search(r"http\S+token=\S+", printed)):
-                    break
-                if server.poll() is not None:
-                    sys.exit(printed)
-                time.sleep(0.5)
-            yield link[0]
-        finally:
-            stop_child(server)
-
-
 def main() -> None:
     walks = {"demo": ("demo", demo.visit), "tutorial": ("serve", tutorial.follow)}
     with sync_playwright() as playwright:
@@ -63,7 +35,7 @@ def main() -> None:
             command, walk = walks[name]
             page = browser.new_page(viewport=DESK, device_scale_factor=SHARPNESS, locale="en-GB")
             page.set_default_timeout(tutorial.PATIENCE_S * 1000)
-            with wearline(command) as link:
+            with server.started(command) as link:
                 walk(page, link, partial(shoot, page))
 
 

@@ -24,6 +24,8 @@ _PAGES = {
     "access": ("/access", None),
     "incoming": ("/data", None),
     "reliability": ("/reliability", None),
+    "test-size": ("/reliability/sample-size?example=true", None),
+    "experts": ("/reliability/experts?example=true", None),
 }
 
 

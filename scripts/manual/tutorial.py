@@ -8,7 +8,7 @@ from playwright.sync_api import Locator, Page, expect
 
 from manual import ROOT
 
-PATIENCE_S = 60  # It only stops a hang.
+PATIENCE_S = 120  # It only stops a hang.
 
 Shoot = Callable[[str], None]  # takes a picture of the page, under that name
 
@@ -77,6 +77,8 @@ def _order_and_close(page: Page, shoot: Shoot) -> None:
     _press(page, "Renew bearings")
     _press(page, "Approve for this date")
     page.get_by_role("textbox", name="Vibration velocity").fill("1.3")
+    page.get_by_label("What was found").select_option(label="Worn out")
+    page.get_by_role("button", name="Close as done").scroll_into_view_if_needed()
     shoot("tutorial-order")
     _close_as_worn_out(page)
     _press(page, "Fleet")
