@@ -7,7 +7,7 @@ from playwright.sync_api import Page, ViewportSize
 
 from manual.tutorial import PATIENCE_S, Shoot
 
-PHONE = ViewportSize(width=390, height=700)
+PHONE = ViewportSize(width=390, height=760)
 
 # Each picture's page, and the element to scroll to.
 _PAGES = {
@@ -18,14 +18,13 @@ _PAGES = {
     "alerts": ("/alerts", None),
     "plan": ("/plan", None),
     "spares": ("/spares", None),
-    "gas": ("/assets/T-4#diagnosis-tab", ".tabs"),
+    "gas": ("/assets/T-4#diagnosis-tab", "section:has(h2:text-is('Dissolved gas'))"),
+    "spectra": ("/assets/M-15/spectra", None),
     "health": ("/transformers", None),
-    "reports": ("/reports", None),
     "access": ("/access", None),
-    "incoming": ("/data", None),
     "reliability": ("/reliability", None),
-    "test-size": ("/reliability/sample-size?example=true", None),
-    "experts": ("/reliability/experts?example=true", None),
+    "test-size": ("/reliability/sample-size?example=true", "section:has-text('Run a test of')"),
+    "experts": ("/reliability/experts?example=true", "text=scores are invented"),
 }
 
 
@@ -34,21 +33,27 @@ def visit(page: Page, signin_link: str, shoot: Shoot) -> None:
     page.get_by_role("button", name="Sign out").wait_for()
     site = page.evaluate("location.origin")
     order = _wait_for_the_teams_order(page, site)
-    pages = _PAGES | {
-        "order": (f"/work/{order}", None),
-        "spectra": ("/assets/M-15/spectra?point=DE%20H", None),
-    }
+    pages = _PAGES | {"order": (f"/work/{order}", None)}
     for name, (path, element) in pages.items():
-        page.goto(site + path)
+        _open(page, site + path)
         if element:
+            page.wait_for_timeout(1000)  # for the charts above it to take their height
             page.locator(element).first.evaluate("element => element.scrollIntoView()")
         shoot(name)
 
     page.set_viewport_size(PHONE)
-    page.goto(f"{site}/rounds/{_items(page, site, '/routes')[0]['id']}")
+    _open(page, f"{site}/rounds/{_items(page, site, '/routes')[0]['id']}")
     shoot("round")
-    page.goto(f"{site}/search/{_items(page, site, '/searches')[0]['id']}")
+    from_the_console = {"X-CSRF-Token": page.locator("meta[name=csrf]").get_attribute("content") or ""}
+    search = page.request.post(f"{site}/api/v1/searches", data={"asset": "M-4"}, headers=from_the_console).json()
+    _open(page, f"{site}/search/{search['id']}")
     shoot("fault-search")
+
+
+def _open(page: Page, address: str) -> None:
+    answer = page.goto(address)
+    if answer and not answer.ok:
+        raise LookupError(f"{address} answers {answer.status}: {page.locator('main').inner_text()}")
 
 
 def _wait_for_the_teams_order(page: Page, site: str) -> int:
