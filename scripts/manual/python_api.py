@@ -22,7 +22,7 @@ _LONGEST_LINE = 100
 def page() -> Iterator[str]:
     public = dict(_public_names(wearline))
     yield "# Python API"
-    yield "Only what this page lists is kept from one version to the next."
+    yield "Only what this page lists is kept from one version to the next. See also [the guide](../guides/python.md)."
     for title, commands in GROUPS.items():
         names = [name for command in commands for name in public if _command_of(name) == command]
         if names:
