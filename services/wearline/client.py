@@ -261,10 +261,12 @@ def connect(url: str, token: str | None = None, *, timeout: float = 60, verify: 
     - `verify`: for https, the file of the authority that signed the server's certificate.
 
     ```python
+    import wearline
+
     server = wearline.connect("http://127.0.0.1:8750")
-    server.add_assets({"tag": "M-7", "kind": "motor"})
-    server.add_readings(history, asset="M-7")
-    server.forecasts("M-7")
+    server.add_assets({"tag": "M-70", "kind": "motor", "limit.brush_mm": 12})
+    server.add_readings(wearline.example("motor_history.csv"), asset="M-70")
+    result = wearline.forecast(server.readings("M-70", "brush_mm"), limit=15)
     ```
     """
     if not timeout > 0:

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import sysconfig
+from importlib.util import source_from_cache
 from pathlib import Path
 
 import pytest
@@ -47,13 +48,22 @@ def install(environment, what, *flags):
 
 
 def borrow_bytecode(packages):
-    """Compiling the libraries again would take most of this test's time. Python ignores bytecode that does not fit."""
-    own = Path(sysconfig.get_path("purelib"))
-    for compiled in own.rglob("__pycache__/*.pyc"):
-        copy = packages / compiled.relative_to(own)
-        if copy.parents[1].is_dir() and not copy.exists():
-            copy.parent.mkdir(exist_ok=True)
-            copy.symlink_to(compiled)
+    """Compiling everything again would take most of this test's time. Python ignores bytecode that does not fit."""
+    own_folders = [ROOT / name for name in ("dashboards", "edge_agent", "models", "services")]
+    for folder in [Path(sysconfig.get_path("purelib")), *own_folders]:
+        for compiled in folder.rglob(f"__pycache__/*.{sys.implementation.cache_tag}.pyc"):
+            copy = packages / compiled.relative_to(folder)
+            if copy.parents[1].is_dir() and not copy.exists():
+                copy.parent.mkdir(exist_ok=True)
+                copy.symlink_to(compiled)
+                if folder in own_folders:
+                    match_times(Path(source_from_cache(compiled)), Path(source_from_cache(copy)))
+
+
+def match_times(original, installed):
+    """Bytecode names its source by its size and time, and building a wheel changes the time."""
+    if original.exists() and installed.exists() and original.read_bytes() == installed.read_bytes():
+        os.utime(installed, ns=(original.stat().st_atime_ns, original.stat().st_mtime_ns))
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """`wearline.connect`, against the real web server on a loopback port."""
 
+import inspect
 import socket
 import threading
 import traceback
@@ -89,6 +90,14 @@ def test_readings_come_back_as_they_went_in_over_several_pages(plant, backend, m
     assert list(part.columns) == ["asset", "time", "DE H/vibration_mm_s"]
     assert part["time"].tolist() == times[2:8].tolist()
     assert list(plant.readings(TAG, "winding_c", end="2020-01-01").columns) == ["asset", "time", "winding_c"]
+
+
+def test_the_example_in_the_docstring_runs(web, client, monkeypatch):
+    monkeypatch.setenv("WEARLINE_TOKEN", TOKEN)
+    example = inspect.getdoc(wearline.connect).split("```")[1].removeprefix("python")
+    names = {}
+    exec(example.replace("http://127.0.0.1:8750", web.url), names)
+    assert names["result"].readings == 21
 
 
 def test_a_list_is_read_to_its_last_page(plant, monkeypatch):

@@ -11,6 +11,8 @@ from importlib.metadata import version
 import pytest
 
 import wearline
+from wearline.client import Server
+from wearline.core.results import Result
 
 PUBLIC = """
     WearlineError
@@ -70,3 +72,12 @@ def test_each_function_has_an_example_that_runs(function):
     with warnings.catch_warnings(action="ignore"):
         outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted and not outcome.failed
+
+
+def public_names(kind):
+    return " ".join(name for name in sorted(vars(kind)) if not name.startswith("_"))
+
+
+def test_these_are_the_methods_of_a_server_and_of_every_result():
+    assert public_names(Server) == "add_assets add_readings alerts assets findings forecasts readings work_orders"
+    assert public_names(Result) == "plot to_frame"
