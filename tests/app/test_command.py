@@ -60,3 +60,11 @@ def test_an_analysis_of_a_file_loads_neither_the_database_nor_the_web_layer(comm
     assert not loaded & {"sqlalchemy", "fastapi", "starlette"}
     if command.startswith(("forecast", "gas")):  # Each of these would take them past a second.
         assert not loaded & {"pandas", "plotly", "sklearn"} and " scipy.stats\n" not in done.stderr
+
+
+def test_each_command_is_found_when_only_its_own_feature_is_built():
+    every = get_command(build_command()).commands
+    assert "gas" not in get_command(build_command("forecast")).commands
+    assert get_command(build_command("forcast")).commands.keys() == every.keys()
+    for name in ("serve", "gas", "import-assets", "sample-size", "maintenance", "asset"):
+        assert get_command(build_command(name)).commands[name].help == every[name].help

@@ -62,8 +62,17 @@ def _root(
     """Condition monitoring and residual life for transformers and motors."""
 
 
-def build_command() -> typer.Typer:
-    """Every feature's `cli` loads for --help, so each imports its heavy libraries inside its functions."""
+def _offers(feature: typer.Typer, name: str) -> bool:
+    names = [own.name or getattr(own.callback, "__name__", "").replace("_", "-") for own in feature.registered_commands]
+    inner = [group.typer_instance for group in feature.registered_groups if not isinstance(group.name, str)]
+    return name in names or any(_offers(own, name) for own in inner if own)
+
+
+def build_command(wanted: str = "") -> typer.Typer:
+    """Every feature's `cli` loads for --help, so each imports its heavy libraries inside its functions.
+
+    Building all commands takes a tenth of a small analysis, so only the feature of the `wanted` one is built.
+    """
     app = typer.Typer(
         cls=GroupedCommands,
         callback=_root,
@@ -72,7 +81,8 @@ def build_command() -> typer.Typer:
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for feature in (commands.app, *offered("cli", "app")):
+    features = [commands.app, *offered("cli", "app")]
+    for feature in [feature for feature in features if _offers(feature, wanted)] or features:
         app.add_typer(feature)
     return app
 
@@ -82,7 +92,7 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "true")  # To look for them, it reads every installed package.
     gc.set_threshold(20_000)  # With the default, collections take a tenth of the start-up, and more of a busy server.
     try:
-        build_command()(prog_name="wearline")
+        build_command("".join(sys.argv[1:2]))(prog_name="wearline")
     except Exception as error:
         from wearline.app.mistakes import USER_MISTAKES
 
