@@ -63,6 +63,7 @@ def test_a_monthly_report_goes_out_once_and_tells_what_has_changed_since_the_las
     assert "06:01 EEST" in may
     assert "ТП-1/М2" in between(may, "Needs a decision", "What has changed")
     assert "Good ■ At its limit" in between(may, "since 1 Apr 2026", "Work done")
+    assert "Critical: Vibration velocity has passed its limit" in between(may, "since 1 Apr 2026", "Work done")
     assert "bearings" in between(may, "Work due", "Could not be assessed")
     assert "M-quiet" in between(may, "Could not be assessed", "To watch")
     assert "M-south" not in april + may

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import func, select
+from sqlalchemy import Row, Select, func, select
 from sqlalchemy.orm import Session
 
 from wearline.alerts import Alert
@@ -14,13 +14,17 @@ from wearline.core import words
 from wearline.core.backend import Backend
 from wearline.core.bulk import fetch_in_one
 from wearline.core.caller import current_caller
+from wearline.core.glossary import label
 from wearline.core.texts import _, ngettext, plural
-from wearline.planning import WorkOrder, orders_query
-from wearline.reports.document import Cell, Document, Markup, state_mark, with_detail
+from wearline.planning import ORDER_STATES, WorkOrder, currency_of, orders_query
+from wearline.reports.document import Cell, Document, Markup, shortened, state_mark, with_detail
 from wearline.reports.states import states_at
-from wearline.reports.wording import footer, outcome_of, standing_of
+from wearline.reports.wording import cost_in_words, footer, outcome_of, standing_of
 
 _AHEAD = timedelta(days=30)
+_MOST_ALERTS = 20
+_LONGEST_NAME = 42  # letters; the tag beside it says which machine it is
+_LONGEST_WHY = 170
 _MOST_ROWS = 300  # of one table
 _MACHINES_A_QUERY = 500
 
@@ -42,6 +46,8 @@ def site_report(backend: Backend, site: str, since: datetime) -> bytes:
         closed = orders_query("done", site=site).where(WorkOrder.closed > since)
         done = [(order, asset) for order, asset in session.execute(closed)]
         alerts = _count_alerts(session, site, since)
+        raised = session.execute(_raised_query(site, since)).all()
+        currency = currency_of(session)
     period = ngettext(
         "{n:,} machine in service, as of {time}",
         "{n:,} machines in service, as of {time}",
@@ -53,17 +59,19 @@ def site_report(backend: Backend, site: str, since: datetime) -> bytes:
     document.counts({state: counts[state] for state in STATES if counts[state] or state != "no_readings"})
     _decisions(document, fleet, open_orders)
     _changes(document, fleet, states, before, since, alerts)
-    _work(document, open_orders, done, since, now)
+    _new_alerts(document, raised)
+    _work_done(document, done, since, currency)
+    _work_due(document, open_orders, now)
     document.heading(_("Could not be assessed"))
     blind: list[list[Cell]] = [
         [_machine(asset), " ".join(gaps)] for asset, outlook in fleet if (gaps := _gaps(outlook))
     ]
-    _table(document, {_("Machine"): 1, _("What is missing"): 3}, blind, _("Every machine could be assessed."))
+    _table(document, {_("Machine"): 1.5, _("What is missing"): 3}, blind, _("Every machine could be assessed."))
     document.heading(_("To watch"))
     watched: list[list[Cell]] = [
         [_machine(asset), outlook.reason] for asset, outlook in fleet if outlook.state == "warning"
     ]
-    _table(document, {_("Machine"): 1, _("Why"): 3}, watched, _("No other machine needs watching."))
+    _table(document, {_("Machine"): 1.5, _("Why"): 3}, watched, _("No other machine needs watching."))
     return document.pdf()
 
 
@@ -86,15 +94,23 @@ def _worth_a_line(session: Session, site: str, states: dict[str, str], before: d
 def _decisions(document: Document, fleet: Sequence[Machine], open_orders: Sequence[Order]) -> None:
     document.heading(_("Needs a decision"))
     first_order = {asset.id: order for order, asset in reversed(open_orders)}
-    rows: list[list[Cell]] = []
+    undecided: list[list[Cell]] = []
+    in_hand: list[list[Cell]] = []
     for asset, outlook in fleet:
         if outlook.state in URGENT_STATES:
             order = first_order.get(asset.id)
             work = with_detail(order.title, order.unsafe or standing_of(order), bold=False) if order else _("None yet")
             reasons = " ".join(reason.text for reason in stored_reasons(outlook)[:3])
+            rows = in_hand if order and order.state != "proposed" and not order.unsafe else undecided
             rows.append([_machine(asset), state_mark(outlook.state), reasons, work])
-    columns = {_("Machine"): 1.15, _("State"): 1, _("Why"): 1.9, _("Work"): 1.5}
-    _table(document, columns, rows, _("No machine is at its limit or needs work now."))
+    columns = {_("Machine"): 1.6, _("State"): 1, _("Why"): 1.8, _("Work"): 1.5}
+    nothing = (
+        _("Nothing. The urgent work is approved.") if in_hand else _("No machine is at its limit or needs work now.")
+    )
+    _table(document, columns, undecided, nothing)
+    if in_hand:
+        document.heading(_("Urgent, and its work is approved"))
+        _table(document, columns, in_hand, "")
 
 
 def _changes(
@@ -115,7 +131,7 @@ def _changes(
     ]
     unknown = len(states.keys() - before.keys())
     unchanged = "" if unknown == len(states) else _("No machine is in another state than it was then.")
-    _table(document, {_("Machine"): 1.15, _("Then"): 1, _("Now"): 1, _("Why"): 2.4}, rows, unchanged)
+    _table(document, {_("Machine"): 1.6, _("Then"): 1, _("Now"): 1, _("Why"): 2.4}, rows, unchanged)
     if unknown:
         document.text(
             ngettext(
@@ -127,38 +143,65 @@ def _changes(
         )
 
 
-def _work(
-    document: Document, open_orders: Sequence[Order], done: Sequence[Order], since: datetime, now: datetime
-) -> None:
+def _new_alerts(document: Document, raised: Sequence[Row[Alert, AssetRow]]) -> None:
+    rows: list[list[Cell]] = [
+        [
+            words.date(alert.raised),
+            _machine(asset),
+            f"{label(alert.severity)}: {alert.title}",
+            _("Cleared on {date}.", date=words.date(alert.cleared)) if alert.cleared else _("Still open."),
+        ]
+        for alert, asset in raised
+    ]
+    title = _("The {n} worst alerts", n=_MOST_ALERTS) if len(rows) == _MOST_ALERTS else _("Alert")
+    document.table({_("Raised"): 0.75, _("Machine"): 1.6, title: 2.4, _("Now"): 1}, rows)
+
+
+def _work_done(document: Document, done: Sequence[Order], since: datetime, currency: str) -> None:
     document.heading(_("Work done since {date}", date=words.date(since)))
+    hours = sum(order.actual_hours or 0 for order, _asset in done)
+    cost = sum(order.actual_cost or 0 for order, _asset in done)
+    if hours or cost:
+        spent = {"hours": words.number(hours), "cost": cost_in_words(cost, currency)}
+        document.text(
+            ngettext(
+                "{n:,} order was closed. {hours} h and {cost} are recorded for it.",
+                "{n:,} orders were closed. {hours} h and {cost} are recorded for them.",
+                len(done),
+                **spent,
+            )
+        )
     rows: list[list[Cell]] = [
         [
             words.date(order.closed),
             _machine(asset),
             _work_cell(order, _("Order {order}, {closed_by}", order=order.id, closed_by=order.closed_by)),
-            outcome_of(order),
+            outcome_of(order, currency),
         ]
         for order, asset in done
     ]
-    _table(
-        document,
-        {_("Done"): 0.75, _("Machine"): 1.15, _("Work"): 1.7, _("Result"): 1.9},
-        rows,
-        _("No work order was closed."),
-    )
+    columns = {_("Done"): 0.75, _("Machine"): 1.6, _("Work"): 1.5, _("Result"): 1.9}
+    _table(document, columns, rows, _("No work order was closed."))
+
+
+def _work_due(document: Document, open_orders: Sequence[Order], now: datetime) -> None:
     document.heading(plural("Work due in the next {n} days", _AHEAD.days))
     today = words.local(now).date()
-    rows = [
+    rows: list[list[Cell]] = [
         [
             with_detail(words.date(order.date), _("Overdue") if order.date < today else "", bold=order.date < today),
             _machine(asset),
-            _work_cell(order, standing_of(order)),
-            order.unsafe or order.description or order.why,
+            _work_cell(order, " · ".join(filter(None, (_numbered(order), order.assignee)))),
+            shortened(order.unsafe or order.description or order.why, _LONGEST_WHY),
         ]
         for order, asset in open_orders
         if order.date <= today + _AHEAD
     ]
-    _table(document, {_("Date"): 0.75, _("Machine"): 1.15, _("Work"): 1.7, _("Why"): 1.9}, rows, _("No work is due."))
+    _table(document, {_("Date"): 0.75, _("Machine"): 1.6, _("Work"): 1.5, _("Why"): 1.9}, rows, _("No work is due."))
+
+
+def _numbered(order: WorkOrder) -> str:
+    return _("Order {order}: {state}", order=order.id, state=ORDER_STATES[order.state].lower())
 
 
 def _work_cell(order: WorkOrder, detail: str) -> Markup:
@@ -175,13 +218,22 @@ def _undecided() -> Outlook:
 
 
 def _machine(asset: AssetRow) -> Markup:
-    return with_detail(asset.id, " · ".join(filter(None, (asset.name, asset.area or asset.site))))
+    place = ", ".join(filter(None, (asset.site, asset.area)))
+    details = (shortened(asset.name, _LONGEST_NAME), shortened(place, _LONGEST_NAME))
+    return with_detail(asset.id, " · ".join(filter(None, details)))
 
 
 def _table(document: Document, columns: dict[str, float], rows: Sequence[Sequence[Cell]], if_empty: str) -> None:
     document.table(columns, rows[:_MOST_ROWS], if_empty)
     if len(rows) > _MOST_ROWS:
         document.text(_("And {count:,} more, which the console lists.", count=len(rows) - _MOST_ROWS), muted=True)
+
+
+def _raised_query(site: str, since: datetime) -> Select[Alert, AssetRow]:
+    """Critical ones first, and of those the ones that are still open."""
+    query = select(Alert, AssetRow).join(AssetRow).where(Alert.raised > since, Alert.severity != "info")
+    query = query.where(AssetRow.site == site) if site else query
+    return query.order_by(Alert.severity != "critical", Alert.cleared.is_not(None), Alert.id.desc()).limit(_MOST_ALERTS)
 
 
 def _count_alerts(session: Session, site: str, since: datetime) -> tuple[int, int]:

@@ -28,7 +28,7 @@ def standing_of(order: WorkOrder) -> str:
     )
 
 
-def outcome_of(order: WorkOrder, currency: str = "") -> str:
+def outcome_of(order: WorkOrder, currency: str) -> str:
     """Of an order that is done."""
     facts = [_("Found: {found}.", found=term(order.found)) if order.found else "", order.note]
     if order.actual_hours is not None:
