@@ -24,8 +24,8 @@ from scipy import stats
 
 from wearline_models.wear import Fleet, Part
 from wearline_models.wear.episode import Readings
-from wearline_models.wear.forecast import forecast_unit
-from wearline_models.wear.path import trace
+from wearline_models.wear.forecast import forecast_units
+from wearline_models.wear.path import Episode, trace_all
 
 GAMMAS = np.array([95, 90, 75, 50, 25, 10, 5])
 AGES = (0.25, 0.4, 0.55, 0.7, 0.85)  # of the set's median life
@@ -96,9 +96,10 @@ def unit_of(ages: np.ndarray, values: np.ndarray, limit: float) -> Unit:
 def wearline(cuts: list[Unit], others: list[Unit], limit: float) -> list[list[float]]:
     """As `wearline forecast` does it, with no setting but the limit."""
     earlier = [Readings.of(unit.ages, unit.values, Part(limit)) for unit in others]
-    fleet = Fleet(tuple(trace(episode) for readings in earlier for episode in readings.cut(readings.repairs())))
-    lives = [forecast_unit(Readings.of(cut.ages, cut.values, Part(limit)), fleet).life for cut in cuts]
-    return [[life.gamma_life(gamma) for gamma in GAMMAS] for life in lives]
+    lives = [Episode(episode) for readings in earlier for episode in readings.cut(readings.repairs())]
+    units = [Readings.of(cut.ages, cut.values, Part(limit)) for cut in cuts]
+    forecasts = forecast_units(units, Fleet(tuple(trace_all(lives))))
+    return [[forecast.life.gamma_life(gamma) for gamma in GAMMAS] for forecast in forecasts]
 
 
 def handbook(cuts: list[Unit], others: list[Unit], limit: float) -> list[list[float]]:

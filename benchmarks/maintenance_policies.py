@@ -1,6 +1,6 @@
 """What each maintenance policy costs on the same wear paths.
 
-    .venv/bin/python benchmarks/maintenance_policies.py [DATA]
+    .venv/bin/python benchmarks/maintenance_policies.py [DATA] [--seed 1]
 
 A part is read once a period, and fails when its wear reaches the limit. After each reading a policy may renew it.
 Wearline forecasts from the readings so far, plans all the parts, and renews those that fall in the first period.
@@ -129,9 +129,11 @@ def compare(title: str, everything: list[Unit]) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, nargs="?")
-    data = parser.parse_args().data
-    compare("Simulated, steady wear", simulated(1, quiet=0, noise=0.02))
-    compare("Simulated, noisy readings", simulated(2, quiet=0, noise=0.08))
-    compare("Simulated, late onset", simulated(3, quiet=0.7, noise=0.02))
+    parser.add_argument("--seed", type=int, default=1, help="of the first simulated set; the others take the next two")
+    arguments = parser.parse_args()
+    data = arguments.data
+    compare("Simulated, steady wear", simulated(arguments.seed, quiet=0, noise=0.02))
+    compare("Simulated, noisy readings", simulated(arguments.seed + 1, quiet=0, noise=0.08))
+    compare("Simulated, late onset", simulated(arguments.seed + 2, quiet=0.7, noise=0.02))
     for name, limit in REAL.items() if data else ():
         compare(f"Real, {name}", measured(data / "wear" / name, limit))

@@ -1,4 +1,4 @@
-"""Sets aside the readings that are not the part's doing: dropouts and spikes."""
+"""Sets aside a file's dropouts and spikes. The server's readings do not come here: screening is their only judge."""
 
 from itertools import pairwise
 
@@ -10,14 +10,18 @@ from wearline_models.screening.noise import median, noise_of, running_median
 
 Mask = NDArray[np.bool_]
 
-_SPIKE = 5.0  # in standard deviations of the noise
+_SPIKE = 5.0  # in standard deviations of the noise, which passes it less than once in a million readings
 _LONGEST_FINAL_DROPOUT = 5  # readings, or a tenth of them; zeros that go on for longer are believed
+_FEWEST_AROUND_A_DROPOUT = 3  # readings: with fewer, their noise is not known
+_FEWEST_AROUND_A_SPIKE = 5  # the length of the running median
+_AT_AN_END = 6  # readings: the outermost, and the five by which it is judged
+_LEEWAY_WHEN_FASTER = 2.0  # usual moves. Wear may well speed up, but it hardly turns round
 
 
 def believable(ages: Floats, values: Floats) -> Mask:
     """False for dropouts and spikes. A jump that two readings in a row agree on is believed."""
     kept = values != 0 if values.all() else ~_dropouts(ages, values)
-    if np.count_nonzero(kept) >= 5:
+    if np.count_nonzero(kept) >= _FEWEST_AROUND_A_SPIKE:
         kept[kept] = ~_spikes(ages[kept], values[kept])
     return kept
 
@@ -26,7 +30,7 @@ def _dropouts(ages: Floats, values: Floats) -> Mask:
     """Exact zeros where the readings around them are nowhere near zero."""
     zero = values == 0
     real = np.flatnonzero(~zero)
-    if len(real) < max(3, len(values) / 2):
+    if len(real) < max(_FEWEST_AROUND_A_DROPOUT, len(values) / 2):
         return np.zeros(len(values), dtype=bool)
     others = values[real]
     usual_move = median(np.abs(np.diff(others))) + noise_of(others)
@@ -48,8 +52,8 @@ def _spikes(ages: Floats, values: Floats) -> Mask:
     spikes[1:-1] = np.abs(values - smooth)[1:-1] > _SPIKE * noise + np.minimum(step, 2 * median(step))
     inner = ~spikes
     for end in (slice(None, None, 1), slice(None, None, -1)):
-        near = inner[end].nonzero()[0][-6:]
-        spikes[end][-1] = len(near) >= 5 and _ends_in_a_spike(
+        near = inner[end].nonzero()[0][-_AT_AN_END:]
+        spikes[end][-1] = len(near) >= _FEWEST_AROUND_A_SPIKE and _ends_in_a_spike(
             ages[end][near].tolist(), values[end][near].tolist(), noise
         )
     return spikes
@@ -61,6 +65,5 @@ def _ends_in_a_spike(ages: list[float], values: list[float], noise: float) -> bo
     stretch = (ages[-1] - ages[-2]) / (ages[-2] - ages[0])
     expected = sum(moves) * stretch
     usual = sum(map(abs, moves)) * max(stretch, 1 / len(moves))
-    # Wear may well speed up, but it hardly turns round.
-    leeway = 2.0 if (last - expected) * expected > 0 else 1.0
+    leeway = _LEEWAY_WHEN_FASTER if (last - expected) * expected > 0 else 1.0
     return abs(last - expected) > _SPIKE * noise + leeway * usual

@@ -1,6 +1,6 @@
-"""The learnt model: a small neural network that turns inputs into quantiles of a life, and one probability.
+"""The learnt model: a few small neural networks that turn inputs into quantiles of a life, and one probability.
 
-Every life here is log(residual life ÷ age). The network does not invent its median. It weighs a few guesses that have
+Every life here is log(residual life ÷ age). A network does not invent its median. It weighs a few guesses that have
 a plain meaning, such as the power law's, and moves the result. `training/` fits the weights to simulated wear.
 """
 
@@ -10,7 +10,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, ndtri
+from scipy.special import ndtri
 
 from wearline_models.arrays import Floats
 
@@ -52,20 +52,26 @@ class Quantiles(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
+    """Several members, each trained from its own random start. They differ most on wear that none of them has seen,
+    and so their mean carries over better than any one (Lakshminarayanan, Pritzel and Blundell 2017).
+    """
+
     lowest: Floats  # each feature is held to the range that was seen in training
     highest: Floats
-    weights: tuple[Floats, ...]
+    weights: tuple[Floats, ...]  # for each layer; the first axis is the member
     biases: tuple[Floats, ...]
 
     def predict(self, inputs: Inputs) -> tuple[Floats, Floats]:
         """The log lives at `KNOTS`, and the log odds of the network's one question."""
         values = inputs.features.clip(self.lowest, self.highest)
         for weight, bias in zip(self.weights[:-1], self.biases, strict=False):
-            values = values @ weight + bias
-            values *= expit(values)  # SiLU (Elfwing, Uchibe and Doya 2018)
-        outputs = values @ self.weights[-1] + self.biases[-1]
-        log_lives = quantiles_of(outputs, inputs.guesses).log_lives
-        return log_lives.round(_DECIMALS), outputs[:, LOG_ODDS].round(_DECIMALS)
+            values = values @ weight + bias[:, None]
+            values *= logistic(values)  # SiLU (Elfwing, Uchibe and Doya 2018)
+        outputs = values @ self.weights[-1] + self.biases[-1][:, None]
+        members = len(outputs)
+        log_lives = quantiles_of(outputs, inputs.guesses).log_lives.sum(axis=0) / members
+        log_odds = outputs[:, :, LOG_ODDS].sum(axis=0) / members
+        return log_lives.round(_DECIMALS), log_odds.round(_DECIMALS)
 
     def to_arrays(self) -> dict[str, Floats]:
         arrays = {"lowest": self.lowest, "highest": self.highest}
@@ -91,14 +97,19 @@ def shipped_network(name: str) -> Network:
 
 def quantiles_of(outputs: Floats, guesses: Floats) -> Quantiles:
     """From the last layer. Each gap is positive, so the quantiles cannot cross."""
-    scores = outputs[:, GUESS_SCORES]
-    guess_weights = np.exp(scores - scores.max(axis=1, keepdims=True))
-    guess_weights /= guess_weights.sum(axis=1, keepdims=True)
-    spread = np.exp(outputs[:, LOG_SPREAD, None].clip(-_LARGEST_LOG, _LARGEST_LOG))
-    gaps = np.exp(outputs[:, LOG_GAPS].clip(-_LARGEST_LOG, _LARGEST_LOG))
-    centre = (guess_weights * guesses).sum(axis=1, keepdims=True)
-    log_lives = centre + spread * (outputs[:, SHIFT, None] + gaps @ GAP_TO_KNOTS)
+    scores = outputs[..., GUESS_SCORES]
+    guess_weights = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    guess_weights /= guess_weights.sum(axis=-1, keepdims=True)
+    spread = np.exp(outputs[..., LOG_SPREAD, None].clip(-_LARGEST_LOG, _LARGEST_LOG))
+    gaps = np.exp(outputs[..., LOG_GAPS].clip(-_LARGEST_LOG, _LARGEST_LOG))
+    centre = (guess_weights * guesses).sum(axis=-1, keepdims=True)
+    log_lives = centre + spread * (outputs[..., SHIFT, None] + gaps @ GAP_TO_KNOTS)
     return Quantiles(log_lives, guess_weights, spread, gaps)
+
+
+def logistic(values: Floats) -> Floats:
+    """NumPy's tanh is several times faster than SciPy's expit."""
+    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * values))
 
 
 def at_scores(log_lives: Floats, scores: Floats) -> Floats:

@@ -4,6 +4,7 @@ The numbers here only put each input on a handy scale. What an input is worth is
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,19 @@ _EXPONENTS = np.geomspace(0.3, 6, 40)
 _GROWTH_RATES = np.linspace(-5.05, 11.95, 69)  # e^(k·t), with t in histories; the offset leaves out k = 0
 _RUNAWAY_TIMES = 1 + np.geomspace(0.02, 30, 50)  # (T − t)^−1.5: Paris's law of crack growth with m = 3.3
 _RUNAWAY_POWER = 1.5
-_POWER_CURVES = EVEN_SHARES ** _EXPONENTS[:, None]
-_GROWTH_CURVES = np.exp(_GROWTH_RATES[:, None] * (EVEN_SHARES - 1)) / _GROWTH_RATES[:, None]
-_RUNAWAY_CURVES = ((_RUNAWAY_TIMES[:, None] - 1) / (_RUNAWAY_TIMES[:, None] - EVEN_SHARES)) ** _RUNAWAY_POWER
 _SHARPNESS = 5  # a curve's weight is its misfit to this negative power: the likelihood of ten independent points
+_LATE = slice(16, _EVEN)  # the last third of the path. After a knee, only this tells how the wear goes on
+
+
+def _centred(rows: Floats) -> Floats:
+    return np.asarray(rows - rows.sum(axis=1, keepdims=True) / rows.shape[1])
+
+
+_POWER_CURVES = _centred(EVEN_SHARES ** _EXPONENTS[:, None])
+_GROWTH_CURVES = _centred(np.exp(_GROWTH_RATES[:, None] * (EVEN_SHARES - 1)) / _GROWTH_RATES[:, None])
+_RUNAWAY_CURVES = _centred(((_RUNAWAY_TIMES[:, None] - 1) / (_RUNAWAY_TIMES[:, None] - EVEN_SHARES)) ** _RUNAWAY_POWER)
+_LATE_GROWTH_CURVES = _centred(_GROWTH_CURVES[:, _LATE])
+_LATE_RUNAWAY_CURVES = _centred(_RUNAWAY_CURVES[:, _LATE])
 
 
 def own_inputs(summaries: Sequence[Summary], trends: Trends) -> Inputs:
@@ -39,9 +49,10 @@ def own_inputs(summaries: Sequence[Summary], trends: Trends) -> Inputs:
     span = np.array([[summary.bins.ages[-1] - summary.bins.ages[0]] for summary in summaries]) / trends.age[:, None]
 
     rivals, rival_lives = _rival_curves(wear[:, :_EVEN], to_come)
+    late_rivals, late_rival_lives = _late_rival_curves(wear[:, _LATE], to_come)
     recent_rates = -wear[:, _RECENT] / (1 - PATH_SHARES[_RECENT])
     line_lives = np.log(to_come / np.maximum(recent_rates, RESOLUTION))
-    other_lives = np.concatenate([rival_lives, line_lives], axis=1) + np.log(span)
+    other_lives = np.concatenate([rival_lives, late_rival_lives, line_lives], axis=1) + np.log(span)
     guesses = np.column_stack([trends.log_life, other_lives, np.zeros(len(path))]).clip(SHORTEST_GUESS, LONGEST_GUESS)
     features = [
         wear,
@@ -52,6 +63,7 @@ def own_inputs(summaries: Sequence[Summary], trends: Trends) -> Inputs:
         np.arcsinh(16 * np.diff(wear[:, :_EVEN:3], axis=1)),
         _roughness(wear[:, :_EVEN]),
         rivals,
+        late_rivals,
         guesses[:, :-1],
         np.arcsinh(5 * (guesses[:, 1:-1] - guesses[:, :1])),
         _of_the_law(trends, margin[:, 0], size[:, 0]),
@@ -115,40 +127,60 @@ def _roughness(wear: Floats) -> Floats:
     return np.column_stack([*sizes, steps.max(axis=1), steps.min(axis=1), steps.sum(axis=1) / travel])
 
 
+class _Family(NamedTuple):
+    """How each curve of a family fits each path."""
+
+    weight: Floats
+    size: Floats
+    misfit: Floats  # the least mean square among the curves
+
+
 def _rival_curves(wear: Floats, to_come: Floats) -> tuple[Floats, Floats]:
     """How well each family fits, and with what shape; and the log lives, in histories, of the two that can run away."""
-    power_weight, power_size, power_misfit = _fit_family(wear, _POWER_CURVES)
-    growth_weight, growth_size, growth_misfit = _fit_family(wear, _GROWTH_CURVES)
-    runaway_weight, runaway_size, runaway_misfit = _fit_family(wear, _RUNAWAY_CURVES)
-
-    growth = _GROWTH_RATES * to_come / np.maximum(growth_size, RESOLUTION)
-    # A curve that levels off may never reach the limit. It then counts as ending where it has all but stopped.
-    growth_lives = np.log1p(np.maximum(growth, RESOLUTION - 1)) / _GROWTH_RATES
-    runaway = np.log1p(to_come / np.maximum(runaway_size, RESOLUTION)) / _RUNAWAY_POWER
-    runaway_lives = (1 - _RUNAWAY_TIMES) * np.expm1(-runaway)
-    lives = [(growth_weight * np.log(growth_lives)).sum(axis=1), (runaway_weight * np.log(runaway_lives)).sum(axis=1)]
-
-    off_power_law = wear - (power_weight * power_size) @ _POWER_CURVES
-    off_power_law -= off_power_law.mean(axis=1, keepdims=True)
+    wear = _centred(wear)
+    power, growth, runaway = (_fit_family(wear, each) for each in (_POWER_CURVES, _GROWTH_CURVES, _RUNAWAY_CURVES))
+    off_power_law = wear - (power.weight * power.size) @ _POWER_CURVES
     features = [
-        off_power_law / np.sqrt(power_misfit)[:, None],
-        np.log(power_misfit),
-        np.log(growth_misfit / power_misfit),
-        np.log(runaway_misfit / power_misfit),
-        power_weight @ np.log(_EXPONENTS),
-        np.arcsinh(growth_weight @ _GROWTH_RATES),
-        runaway_weight @ np.log(_RUNAWAY_TIMES - 1),
+        off_power_law / np.sqrt(power.misfit)[:, None],
+        np.log(power.misfit),
+        np.log(growth.misfit / power.misfit),
+        np.log(runaway.misfit / power.misfit),
+        power.weight @ np.log(_EXPONENTS),
+        *_shapes(growth, runaway),
     ]
-    return np.column_stack(features), np.column_stack(lives)
+    return np.column_stack(features), _log_lives(growth, runaway, to_come)
 
 
-def _fit_family(wear: Floats, curves: Floats) -> tuple[Floats, Floats, Floats]:
-    """Least squares of wear = a + size·curve. Gives each curve's weight and size, and the least mean squared misfit."""
-    curves = curves - curves.sum(axis=1, keepdims=True) / _EVEN
-    wear = wear - wear.sum(axis=1, keepdims=True) / _EVEN
+def _late_rival_curves(wear: Floats, to_come: Floats) -> tuple[Floats, Floats]:
+    """Likewise, for the last third of the path."""
+    wear = _centred(wear)
+    growth, runaway = (_fit_family(wear, curves) for curves in (_LATE_GROWTH_CURVES, _LATE_RUNAWAY_CURVES))
+    features = [np.log(growth.misfit), np.log(runaway.misfit / growth.misfit), *_shapes(growth, runaway)]
+    return np.column_stack(features), _log_lives(growth, runaway, to_come)
+
+
+def _shapes(growth: _Family, runaway: _Family) -> list[Floats]:
+    return [np.arcsinh(growth.weight @ _GROWTH_RATES), runaway.weight @ np.log(_RUNAWAY_TIMES - 1)]
+
+
+def _log_lives(growth: _Family, runaway: _Family, to_come: Floats) -> Floats:
+    """The time until each family's curves have risen by `to_come`."""
+    growth_needed = _GROWTH_RATES * to_come / np.maximum(growth.size, RESOLUTION)
+    # A curve that levels off may never reach the limit. It then counts as ending where it has all but stopped.
+    growth_lives = np.log1p(np.maximum(growth_needed, RESOLUTION - 1)) / _GROWTH_RATES
+    runaway_needed = np.log1p(to_come / np.maximum(runaway.size, RESOLUTION)) / _RUNAWAY_POWER
+    runaway_lives = (1 - _RUNAWAY_TIMES) * np.expm1(-runaway_needed)
+    return np.column_stack(
+        [(growth.weight * np.log(growth_lives)).sum(axis=1), (runaway.weight * np.log(runaway_lives)).sum(axis=1)]
+    )
+
+
+def _fit_family(wear: Floats, curves: Floats) -> _Family:
+    """Least squares of wear = size·curve, with both centred."""
     along = wear @ curves.T
     size = along / (curves**2).sum(axis=1)
-    misfit = np.maximum((wear**2).sum(axis=1, keepdims=True) - size * along, 0) / _EVEN + (10 * RESOLUTION) ** 2
+    squares = np.maximum((wear**2).sum(axis=1, keepdims=True) - size * along, 0)
+    misfit = squares / wear.shape[1] + (10 * RESOLUTION) ** 2
     least = misfit.min(axis=1, keepdims=True)
     weight = (least / misfit) ** _SHARPNESS
-    return weight / weight.sum(axis=1, keepdims=True), size, least[:, 0]
+    return _Family(weight / weight.sum(axis=1, keepdims=True), size, least[:, 0])

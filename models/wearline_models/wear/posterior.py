@@ -24,6 +24,7 @@ _AROUND_THE_BEST = np.array([-0.2, -0.05, 0, 0.05, 0.2])  # further grid points,
 
 NOISE_SHARES = np.array([0.002, 0.04, 0.25, 0.75, 0.9999])  # the last is a path that does not wander at all
 _KEEPS_TO_ITS_LAW = NOISE_SHARES > 0.5
+_LEAST_FREEDOM = 0.7  # with four bins or fewer the variance has no posterior mean, and this gives a wide stand-in
 _FINEST_RESOLUTION = 1e-3  # no reading is trusted to less than this share of the history's range
 
 
@@ -112,8 +113,8 @@ def _fit(bins: Bins, known_alpha: Floats) -> tuple[Posterior, _Steps]:
     weight = np.exp(log_weight - log_weight.max(axis=(1, 2), keepdims=True))
     weight /= weight.sum(axis=(1, 2), keepdims=True)
 
-    # The mean of the inverse-gamma posterior. With four bins or fewer it has none, and a wide stand-in is used.
-    variance = squares / np.maximum(freedom - 2, 0.7) * size[:, :, None] ** 2
+    # The mean of the inverse-gamma posterior.
+    variance = squares / np.maximum(freedom - 2, _LEAST_FREEDOM) * size[:, :, None] ** 2
     last_noise = NOISE_SHARES * scatter[:, -1, None, None]
     last_precision, last_run, last_wear = (_turned(each[-1]) for each in (steps.precisions, steps.run, steps.wear))
     last_error = last_noise * (last_wear - drift * last_run) * last_precision

@@ -87,7 +87,7 @@ def test_run_in_is_not_extrapolated():
     values = NEW + 6 * (1 - np.exp(-ages / 2)) + 0.14 * ages + np.random.default_rng(0).normal(0, 0.03, 80)
     forecast = forecast_wear(ages, values, LIMIT)
     assert forecast.law.alpha == pytest.approx(1, abs=0.25)
-    assert forecast.life.gamma_life(90) < 60 < forecast.life.gamma_life(2)  # after run-in, wear-out is expected
+    assert forecast.life.gamma_life(90) < 60 < forecast.life.gamma_life(10)
 
 
 @pytest.mark.parametrize("slope", [0, -0.05])

@@ -91,6 +91,7 @@ def test_a_fleet_with_no_ended_life_never_shortens_a_life(typical_life, age, ons
 def test_parts_replaced_just_short_of_the_limit_still_teach():
     helped = forecast(100, 40, [path(life, until=0.9 * life, seed=life) for life in (85, 95, 105, 120)])
     assert (helped.earlier_lives, helped.censored_lives) == (0, 4)
+    assert width(helped) < 0.6 * width(forecast(100, 40))
     assert 1.2 * forecast(100, 40).life.gamma_life(90) < helped.life.gamma_life(90) < 60
 
 
@@ -109,6 +110,14 @@ def test_a_quiet_bearing_takes_its_life_from_the_others_that_were_quiet():
 def test_a_quiet_part_among_steadily_wearing_ones_gets_no_end():
     fleet = Fleet(tuple(path(life, seed=life) for life in (90, 100, 110)))
     assert not forecast_wear(AGES[:30], np.full(30, NEW), LIMIT, fleet=fleet).life.times
+
+
+def test_young_parts_whose_wear_is_still_hidden_by_noise_get_the_life_of_their_fleet():
+    shape = {"alpha": 3, "noise": 1.5}
+    fleet = [path(life, seed=life, **shape) for life in range(85, 120, 5)]
+    found = [forecast(100, 35, fleet, seed=seed, **shape) for seed in range(20)]
+    assert Status.STABLE in {each.status for each in found}
+    assert [each.life.gamma_life(50) for each in found] == pytest.approx([65] * 20, rel=0.3)
 
 
 def test_readings_that_began_in_mid_life_are_not_taken_for_a_young_part():
@@ -132,7 +141,7 @@ def test_a_known_exponent_carries_a_short_record_far_ahead():
     used = np.cumsum(np.random.default_rng(0).normal(1, 0.3, len(days))) / 146  # percent of a life of 40 years
     life = forecast_unit(Readings.of(days, used, Part(100, nominal=0, alpha=1)), Fleet()).life
     assert life.gamma_life(50) / 365 == pytest.approx(38, rel=0.25)
-    assert life.gamma_life(90) / 365 < 35
+    assert life.gamma_life(90) / 365 < 30
 
 
 def test_the_scores_of_a_back_test():

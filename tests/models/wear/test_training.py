@@ -10,6 +10,7 @@ from wearline_models.wear.network import KNOTS, Inputs, shipped_network
 from wearline_models.wear.training.descent import Examples, gradients, loss_weights, pinball_loss
 from wearline_models.wear.training.examples import alone_examples, fleet_examples
 from wearline_models.wear.training.shapes import SHAPES, Traits
+from wearline_models.wear.training.simulator import Kind
 
 
 @pytest.mark.parametrize("shape", SHAPES, ids=lambda shape: shape.__name__)
@@ -18,6 +19,16 @@ def test_each_shape_rises_from_new_to_the_limit_in_one_life(shape):
         wear = shape(np.linspace(0, 1, 200), Traits(scores))
         assert wear[[0, -1]] == pytest.approx([0, 1], abs=0.025)
         assert (np.diff(wear) >= 0).all()
+
+
+@pytest.mark.parametrize(("peak_length", "life"), [(0.05, 1.0), (0.15, 0.5)])
+def test_a_peak_of_load_ends_a_life_only_if_it_lasts_to_the_next_reading(peak_length, life):
+    kind = Kind(np.random.default_rng(0))
+    kind.online = False
+    kind.interval = 0.1
+    times = np.linspace(0, 1.6, 1601)
+    level = times + ((times > 0.5) & (times < 0.5 + peak_length))
+    assert kind._end_of_life(times, level) == pytest.approx(life, abs=0.002)
 
 
 def test_back_propagation_agrees_with_finite_differences():

@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]  # i
 
 from wearline_models.wear.network import KNOTS, Inputs, Network
 from wearline_models.wear.training.bearings import Bearing
-from wearline_models.wear.training.descent import Examples, fit_network
+from wearline_models.wear.training.descent import Examples, Layout, fit_network
 from wearline_models.wear.training.examples import alone_examples, fleet_examples
 
 _PIECE = 20_000  # examples. Each piece has its own seed, so the result does not depend on the number of processes
@@ -30,16 +30,17 @@ Simulation = Callable[[Generator, int], Examples]
 class Plan(NamedTuple):
     name: str
     pieces: list[Simulation]  # the first is kept back, to check the result
-    hidden: tuple[int, ...]
-    epochs: int
+    layout: Layout
 
 
 def alone_plan() -> Plan:
-    return Plan("alone", [*[alone_examples] * 20, *[partial(alone_examples, kinds=Bearing)] * 4], (160, 160, 160), 10)
+    bearings = partial(alone_examples, kinds=Bearing)
+    pieces: list[Simulation] = [*[alone_examples] * 18, *[bearings] * 3]
+    return Plan("alone", pieces, Layout(members=3, hidden=(96, 96, 96), epochs=8))
 
 
 def fleet_plan(alone: Network) -> Plan:
-    return Plan("fleet", [partial(fleet_examples, alone=alone)] * 15, (128, 128, 128), 7)
+    return Plan("fleet", [partial(fleet_examples, alone=alone)] * 26, Layout(members=3, hidden=(96, 96, 96), epochs=5))
 
 
 def main() -> None:
@@ -69,7 +70,7 @@ def train(plan: Plan, share: float, draw: Generator, pool: Executor) -> Network:
     draws = draw.spawn(len(plan.pieces))
     waiting = [pool.submit(simulate, own_draw, count) for simulate, own_draw in zip(plan.pieces, draws, strict=True)]
     unseen, *pieces = (piece.result() for piece in waiting)
-    network = fit_network(Examples.joined(pieces), plan.hidden, plan.epochs, draw, report)
+    network = fit_network(Examples.joined(pieces), plan.layout, draw, report)
     report(_check(network, unseen))
     return network
 

@@ -42,29 +42,40 @@ class Examples(NamedTuple):
         return Examples(*(column[chosen] for column in self))
 
 
-def fit_network(
-    examples: Examples, hidden: Sequence[int], epochs: int, draw: Generator, report: Callable[[str], None]
-) -> Network:
+class Layout(NamedTuple):
+    members: int
+    hidden: tuple[int, ...]
+    epochs: int
+
+
+def fit_network(examples: Examples, layout: Layout, draw: Generator, report: Callable[[str], None]) -> Network:
     lowest = examples.features.min(axis=0)
     highest = examples.features.max(axis=0)
     mean, whitening = _whitening(examples.features)
     examples = examples._replace(features=(examples.features - mean) @ whitening)
-
-    sizes = [len(mean), *hidden, net.GUESS_SCORES.start + examples.guesses.shape[1]]
-    weights = [draw.normal(0, rows**-0.5, (rows, columns)) for rows, columns in pairwise(sizes)]
-    weights[-1] *= 0.1  # so that the first forecasts are the plain mean of the guesses
-    weights = [weight.astype(np.float32) for weight in weights]
-    biases = [np.zeros(size, np.float32) for size in sizes[1:]]
-    optimiser = _AdamW([*weights, *biases], steps=epochs * math.ceil(len(examples.answer) / _BATCH))
-    for epoch in range(1, epochs + 1):
-        for batch in _batches(examples, draw):
-            optimiser.step(gradients(weights, biases, batch))
-        report(f"pass {epoch} of {epochs}")
+    members = []
+    for member in range(1, layout.members + 1):
+        report(f"fitting member {member} of {layout.members}")
+        members.append(_fit_member(examples, layout, draw))
+    weights, biases = ([np.stack(layer) for layer in zip(*each, strict=True)] for each in zip(*members, strict=True))
 
     # The first layer takes over the whitening.
     weights[0] = whitening @ weights[0]
     biases[0] = biases[0] - mean @ weights[0]
     return Network.from_arrays(Network(lowest, highest, tuple(weights), tuple(biases)).to_arrays())
+
+
+def _fit_member(examples: Examples, layout: Layout, draw: Generator) -> tuple[list[Floats], list[Floats]]:
+    sizes = [examples.features.shape[1], *layout.hidden, net.GUESS_SCORES.start + examples.guesses.shape[1]]
+    weights = [draw.normal(0, rows**-0.5, (rows, columns)) for rows, columns in pairwise(sizes)]
+    weights[-1] *= 0.1  # so that the first forecasts are the plain mean of the guesses
+    weights = [weight.astype(np.float32) for weight in weights]
+    biases: list[Floats] = [np.zeros(size, np.float32) for size in sizes[1:]]
+    optimiser = _AdamW([*weights, *biases], steps=layout.epochs * math.ceil(len(examples.answer) / _BATCH))
+    for _ in range(layout.epochs):
+        for batch in _batches(examples, draw):
+            optimiser.step(gradients(weights, biases, batch))
+    return weights, biases
 
 
 def gradients(weights: Sequence[Floats], biases: Sequence[Floats], batch: Examples) -> list[Floats]:
@@ -73,7 +84,7 @@ def gradients(weights: Sequence[Floats], biases: Sequence[Floats], batch: Exampl
     slopes = []
     for weight, bias in zip(weights[:-1], biases, strict=False):
         summed = values[-1] @ weight + bias
-        gate = _logistic(summed)
+        gate = net.logistic(summed)
         values.append(summed * gate)
         slopes.append(gate + values[-1] * (1 - gate))
     outputs = values[-1] @ weights[-1] + biases[-1]
@@ -108,17 +119,12 @@ def _output_gradient(outputs: Floats, batch: Examples) -> Floats:
     of_centre = of_lives.sum(axis=1, keepdims=True)
     centre = (guess_weights * batch.guesses).sum(axis=1, keepdims=True)
     gradient = np.empty(outputs.shape)
-    gradient[:, net.LOG_ODDS] = _logistic(outputs[:, net.LOG_ODDS]) - batch.answer
+    gradient[:, net.LOG_ODDS] = net.logistic(outputs[:, net.LOG_ODDS]) - batch.answer
     gradient[:, net.SHIFT] = (of_centre * spread)[:, 0]
     gradient[:, net.LOG_SPREAD] = (of_lives * (log_lives - centre)).sum(axis=1)
     gradient[:, net.LOG_GAPS] = of_lives @ net.GAP_TO_KNOTS.T * spread * gaps
     gradient[:, net.GUESS_SCORES] = of_centre * guess_weights * (batch.guesses - centre)
     return gradient
-
-
-def _logistic(values: Floats) -> Floats:
-    """NumPy's tanh is several times faster than SciPy's expit."""
-    return np.asarray(0.5 + 0.5 * np.tanh(0.5 * values))
 
 
 def _whitening(features: Floats) -> tuple[Floats, Floats]:

@@ -31,6 +31,8 @@ class Traits:
 
 Shape = Callable[[Floats, Traits], Floats]
 
+_CRACK_STEPS = np.linspace(0, 1, 400, endpoint=False)  # from the first length to the far edge, in the logarithm
+
 
 def steady(used: Floats, traits: Traits) -> Floats:
     """Sliding wear at a constant load: brushes, belts, liners. Also the ageing of paper at a steady temperature."""
@@ -48,11 +50,19 @@ def exponential(used: Floats, traits: Traits) -> Floats:
 
 
 def crack(used: Floats, traits: Traits) -> Floats:
-    """Paris's law: a crack grows at a rate of its length to the power m/2, and so runs away in a finite time."""
-    power = traits.between(2.4, 4.4) / 2 - 1
+    """Paris's law: a crack grows at a rate of its stress intensity to the power m, and so runs away in a finite time.
+
+    The intensity goes with the root of the length, and rises more steeply near the far edge (the secant formula).
+    """
+    exponent = traits.between(2.2, 4.2)
     final_length = traits.log_between(1.6, 12)  # in first lengths
-    inverse = np.maximum(1 - used * (1 - final_length**-power), 1e-3)
-    return np.asarray((inverse ** (-1 / power) - 1) / (final_length - 1))
+    width = final_length / traits.between(0.1, 0.8)
+    lengths = width**_CRACK_STEPS
+    intensity = np.sqrt(lengths / np.cos(np.pi / 2 * lengths / width))
+    waits = lengths / intensity**exponent  # for each step, which is in proportion to the length
+    cycles = np.cumsum(waits) - waits / 2 - waits[0] / 2
+    reached = np.interp(used * np.interp(final_length, lengths, cycles), cycles, lengths)
+    return np.asarray((reached - 1) / (final_length - 1))
 
 
 def knee(used: Floats, traits: Traits) -> Floats:
@@ -62,9 +72,22 @@ def knee(used: Floats, traits: Traits) -> Floats:
     return np.asarray(slow_share * slow + (1 - slow_share) * _growth(used, traits.log_between(3.5, 16)))
 
 
+def two_slopes(used: Floats, traits: Traits) -> Floats:
+    """A knee after which the wear is steady again, but faster: a hard layer has worn through, or a seal has opened."""
+    knee_at = traits.between(0.35, 0.92)
+    rounding = traits.log_between(0.015, 0.12)
+    faster = traits.log_between(1.8, 14)
+
+    def wear(share: Floats) -> Floats:
+        return np.asarray(share + (faster - 1) * rounding * np.logaddexp(0, (share - knee_at) / rounding))
+
+    new, worn_out = wear(np.array([0.0, 1.0]))
+    return np.asarray((wear(used) - new) / (worn_out - new))
+
+
 def late_onset(used: Floats, traits: Traits) -> Floats:
     """Quiet until a defect forms: rolling bearings, gears. The level may creep a little before that."""
-    wearing_share = traits.log_between(0.012, 0.75)
+    wearing_share = traits.log_between(0.02, 0.8)
     since = np.maximum(used - 1, -wearing_share) / wearing_share + 1
     creep = max(traits.normal(0, 0.1), 0)
     return np.asarray(creep * used + (1 - creep) * since ** traits.log_between(0.8, 3.5))
@@ -79,15 +102,21 @@ def spall(used: Floats, traits: Traits) -> Floats:
     return np.asarray(jump * forming + (1 - jump) * _growth(np.minimum(since, 2), traits.log_between(2, 12)))
 
 
+def run_in(used: Floats, traits: Traits) -> Floats:
+    """The handbook's run-in allowance, and then steady wear to the end: brushes, piston rings, gear flanks."""
+    run_in_share = traits.between(0.08, 0.45)
+    return np.asarray(run_in_share * -np.expm1(-used / traits.log_between(0.01, 0.12)) + (1 - run_in_share) * used)
+
+
 def bathtub(used: Floats, traits: Traits) -> Floats:
     """Run-in, a long time of slow wear, and wear-out: cutting tools, plain bearings, seals."""
     run_in_share = traits.between(0.08, 0.5)
-    run_in = -np.expm1(-used / traits.log_between(0.015, 0.15))
+    running_in = -np.expm1(-used / traits.log_between(0.015, 0.15))
     onset = traits.between(0.3, 0.85)
     wear_out = (np.maximum(used - onset, 0) / (1 - onset)) ** traits.between(1.1, 2.6)
-    wear_out_share = max(traits.between(-0.1, 0.8), 0)
+    wear_out_share = traits.between(0.05, 0.8)
     later = (1 - wear_out_share) * used + wear_out_share * wear_out
-    return np.asarray(run_in_share * run_in + (1 - run_in_share) * later)
+    return np.asarray(run_in_share * running_in + (1 - run_in_share) * later)
 
 
 def saturating(used: Floats, traits: Traits) -> Floats:
@@ -111,16 +140,18 @@ def _growth(used: Floats, rate: float) -> Floats:
 
 # How often a kind of part has each shape, in percent. Most of them end faster than they began.
 SHAPES: dict[Shape, float] = {
-    steady: 16,
-    power_law: 20,
-    exponential: 8,
-    crack: 11,
-    knee: 12,
-    late_onset: 10,
-    spall: 5,
-    bathtub: 11,
+    steady: 14,
+    power_law: 16,
+    exponential: 7,
+    crack: 12,
+    knee: 11,
+    two_slopes: 4,
+    late_onset: 11,
+    spall: 4,
+    run_in: 5,
+    bathtub: 10,
     saturating: 3,
-    s_curve: 4,
+    s_curve: 3,
 }
 # Whoever states α has seen how such parts end, and is seldom wrong about the shape.
 SHAPES_WITH_KNOWN_ALPHA: dict[Shape, float] = {steady: 35, power_law: 57, exponential: 3, knee: 2, bathtub: 3}

@@ -8,6 +8,7 @@ Ranges are drawn evenly in the logarithm.
 import copy
 import math
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 import numpy as np
 from numpy.random import Generator
@@ -20,6 +21,8 @@ from wearline_models.wear.training.shapes import SHAPES, SHAPES_WITH_KNOWN_ALPHA
 _USED = np.linspace(0, 1.6, 481)  # past 1, since a unit that starts low needs longer than its curve to the limit
 _BENDS = np.cos(np.pi * np.arange(1, 7)[:, None] * _USED) / np.arange(1, 7)[:, None]
 _HIGHEST_WEAR = 3.0  # curves that run away are cut off here
+_LONGEST_WAIT = 4  # usual intervals
+_LASTING_ONLINE = 0.01  # lives
 _VISIBLE_WEAR = 0.01  # a part that has worn less is not yet called wearing
 
 
@@ -41,14 +44,15 @@ BEND = Sometimes(0.5, 0.05, 0.5)  # of the log rate: no real part follows a text
 RATE_WANDER = Sometimes(0.7, 0.05, 0.7)  # of a unit's log rate, as its duty changes
 RATE_MEMORY = Sometimes(1, 0.01, 0.5)  # lives
 JUMPS = Sometimes(0.12, 10, 300)  # in a life, where wear comes in shocks
-P_TURN = Sometimes(0.12, 0.1, 0.5)  # that a unit takes a turn for the worse at a random time: grease lost, water in
-PACE_AFTER_A_TURN = Sometimes(1, 2, 20)
+P_TURN = Sometimes(0.07, 0.1, 0.5)  # that a unit takes a turn for the worse at a random time: grease lost, water in
+PACE_AFTER_A_TURN = Sometimes(1, 2, 12)
 
 # A known α is there to carry a short record far ahead, as for the ageing of paper.
 WEAR_IN_A_SHORT_RECORD = Sometimes(1, 2e-4, 0.3)
 SHORTEST_RECORD = 2e-4  # lives
 P_COMPUTED = 0.5  # its wear is added up from load and temperature, and so has neither noise nor disturbances
-FUTURE_DUTY_STD = 0.12  # of the log of the pace: the years to come are not like those on record
+# Of the log of the pace: the years to come are not like those on record. Paper ages this much faster at 2 K more.
+FUTURE_DUTY_STD = 0.23
 
 # How its units differ.
 LIFE_SCATTER = Sometimes(1, 0.04, 0.8)  # of the log life
@@ -81,7 +85,7 @@ class Unit:
     wear: Floats
     level: Floats  # the wear with its disturbances, but without noise
     watched_from: float
-    life: float  # when the level first reaches the limit; infinite if it does not
+    life: float  # when the level passes the limit for good; infinite if it does not
     wearing_from: float  # infinite if it does not wear
 
 
@@ -143,7 +147,7 @@ class Kind:
         for disturbance, size, time in self.disturbances:
             level = level + size * disturbance.make(draw, times, time)
         times = times * scale
-        life = _first_passage(times, level, 1.0) if self.shape else math.inf
+        life = self._end_of_life(times, level) if self.shape else math.inf
         wearing_from = _first_passage(times, wear, _VISIBLE_WEAR)
         watched_from = LATE_START(draw) * min(life, scale)
         origin = watched_from if draw.random() < P_AGE_UNKNOWN else 0.0
@@ -171,10 +175,27 @@ class Kind:
         life = worn_out / share * math.exp(draw.normal(0, FUTURE_DUTY_STD))
         return fine, replace(unit, wear=size * unit.wear, level=size * unit.level, life=life)
 
+    @property
+    def longest_wait(self) -> float:
+        """From one reading to the next, but for a gap. An online monitor's is too short to matter."""
+        return 0.0 if self.online else _LONGEST_WAIT * self.interval
+
     def readings(self, unit: Unit, until: float) -> tuple[Floats, Floats]:
         """The ages and values on record at that age. There may be none."""
         ages = unit.watched_from + self._reading_times(until - unit.watched_from)
         return ages, self._measured(np.interp(ages, unit.times, unit.level), np.interp(ages, unit.times, unit.wear))
+
+    def _end_of_life(self, times: Floats, level: Floats) -> float:
+        """The level must stay past the limit from one reading to the next. A short peak of load ends no life."""
+        lasting = _LASTING_ONLINE if self.online else self.interval
+        past = np.append(False, level >= 1)
+        begins = np.flatnonzero(past[1:] & ~past[:-1])
+        ends = np.flatnonzero(past[:-1] & ~past[1:])
+        for begin, end in zip_longest(begins.tolist(), ends.tolist()):
+            if end is None or times[end] - times[begin] > lasting:
+                before = max(begin - 1, 0)
+                return _first_passage(times[before:], level[before:], 1.0)
+        return math.inf
 
     def _wear(self, traits: Traits) -> tuple[Floats, Floats]:
         """Evenly spaced times, and the wear at each. The curve is fixed, and the pace along it varies."""
