@@ -193,7 +193,7 @@ def test_the_demo_plant_works_on_postgresql_and_moves_between_stores(tmp_path, s
                 for asset in ("M-7", "T-4") if "{asset_id}" in path else ("",):
                     assert client.get(re.sub(r"{\w+}", "1", path.replace("{asset_id}", asset))).status_code < 500
 
-        remade = ("series", "summaries", "changes", "facts", "sign_ins")
+        remade = ("series", "summaries", "changes", "facts", "sign_ins", "disk_samples")
         state, readings = all_rows(first, but=remade), all_readings(first)
         assert all(state[name] for name in ("assets", "alerts", "forecasts", "findings", "failures", "searches"))
         for number, (source, target) in enumerate([(first, backend), (backend, second)]):

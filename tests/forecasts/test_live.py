@@ -100,7 +100,7 @@ def test_priors_are_set_on_the_parameter(client, backend):
     add_asset(backend, "B", parameters={"gap": GAP | {"typical_life": 200}})
     add_readings(backend, "B", "gap", [NEW] * 21)
     assert gap(client, backend, "A")["alpha"] > 2
-    assert gap(client, backend, "B")["gamma_life"]["50"] == pytest.approx(180, rel=0.3)
+    assert gap(client, backend, "B")["gamma_life"]["50"] == pytest.approx(180, rel=0.1)
 
 
 def test_an_asset_lasts_until_its_first_parameter_ends(client, backend):

@@ -128,6 +128,7 @@ def test_the_panels_forms_work_in_a_browser(server, page):
     page.goto(f"{server.url}/assets/M-1#motor")
     page.locator("#motor").get_by_role("link", name="nameplate").click()
     page.get_by_label("Rated power").fill("55")
+    page.locator("#edit-nameplate").get_by_label("Mounting").select_option("rigid")
     page.locator("#edit-nameplate").get_by_label("Winding").select_option("form_wound")
     with page.expect_navigation():
         page.get_by_role("button", name="Save the changes").click()

@@ -18,7 +18,7 @@ def test_from_a_forecast_to_a_closed_order_and_a_new_episode(server, page):
     page.goto(f"{server.url}/plan/rules")
     page.get_by_label("Crew hours a week").fill("12")
     page.get_by_role("button", name="Add a shared outage").click()
-    for label, text in (("Name", "Mill"), ("Cost", "750"), ("Assets", name)):
+    for label, text in (("Name", "Mill"), ("Cost", "750"), ("Machines", name)):
         page.locator("[data-list=outages]").get_by_label(label).fill(text)
     page.get_by_role("button", name="Save the rules").click()
     expect(page.locator(".timeline tbody")).to_contain_text(f"{name} Renew brushes")

@@ -46,5 +46,5 @@ def crawl(get):
         shapes.append(shape)
         answer = get(path)
         statuses[path] = answer.status_code
-        waiting += [unescape(link) for link in re.findall(r'href="(/(?!static|signin)[^"#]*)', answer.text)]
+        waiting += [unescape(link) for link in re.findall(r'href="(/(?!static|signin|manual)[^"#]*)', answer.text)]
     return statuses

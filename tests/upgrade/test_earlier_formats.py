@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sqlite3
 from contextlib import closing
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import pytest
 from fastapi.testclient import TestClient
 
 from support import TOKEN
+from support.people import PASSWORD
 from support.services import catch_up
 from support.site import crawl
 from wearline.app.web import create_app
@@ -17,8 +19,10 @@ from wearline.core.backend import Backend
 from wearline.core.settings import load_settings
 from wearline_edge.outbox import Outbox
 
+FORMATS = sorted(Path(__file__).parent.glob("format_*.zip"))
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("format_*.zip")), ids=lambda path: path.stem)
+
+@pytest.fixture(params=FORMATS, ids=lambda path: path.stem)
 def site(request, tmp_path):
     shutil.unpack_archive(request.param, tmp_path / "site")
     return tmp_path / "site"
@@ -57,6 +61,38 @@ def test_the_data_folder_opens_and_goes_on_with_what_the_outbox_held(site, clock
         catch_up(backend)
         (forecast,) = client.get("/api/v1/assets/M-1/forecasts").json()["items"]
         assert (forecast["readings"], forecast["earlier_lives"]) == (81, 1)
+
+
+def rows_in_each_table(folder):
+    with closing(sqlite3.connect(folder / "state.db")) as state:
+        tables = [name for (name,) in state.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+        return {name: state.execute(f'SELECT count(*) FROM "{name}"').fetchone()[0] for name in tables}
+
+
+def test_the_migrations_lose_no_row(site, clock):
+    before = rows_in_each_table(site / "data")
+    Backend.open(load_settings(data=site / "data"), clock).close()
+    after = rows_in_each_table(site / "data")
+    assert [name for name, count in before.items() if after.get(name, 0) < count] == []
+
+
+@pytest.mark.parametrize("site", FORMATS[1:], ids=lambda path: path.stem, indirect=True)
+def test_a_password_a_photo_a_waveform_and_the_undoing_of_an_import_still_work(site, clock):
+    with closing(Backend.open(load_settings(data=site / "data"), clock)) as backend:
+        client = client_of(backend)
+        ivan = TestClient(client.app, "https://wearline.example.com")
+        ivan.post("/signin", data={"email": "ivan@example.com", "password": PASSWORD})
+        assert [asset["id"] for asset in ivan.get("/api/v1/assets").json()["items"]] == ["M-1"]
+        assert "Север" in ivan.get("/api/v1/me/following").text
+        (order,) = ivan.get("/api/v1/work-orders").json()["items"]
+        assert "Worn on one side." in ivan.get(f"/work/{order['id']}").text
+        assert ivan.get(f"/api/v1/work-orders/{order['id']}/notes/1/photo.jpg").content.startswith(b"\xff\xd8")
+        assert client.get("/api/v1/mail-server").json()["has_password"]
+        assert client.get("/api/v1/assets/M-2/motor/spectra/1/waveform.wav").content.startswith(b"RIFF")
+
+        assert backend.readings.read("P-7", "DE H/vibration_mm_s").values.tolist() == [1.2, 1.3, 1.4]
+        client.delete("/api/v1/imports/1").raise_for_status()
+        assert backend.readings.read("P-7", "DE H/vibration_mm_s").values.tolist() == [1.4]
 
 
 def test_its_backup_restores(site, backend):

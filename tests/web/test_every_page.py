@@ -11,7 +11,7 @@ from support.routes import EXPECTED_ROLES
 from support.web_thread import WebThread
 
 AXE = ROOT / ".venv/node/node_modules/axe-core/axe.min.js"
-NOT_PAGES = re.compile(r"/api/v1/|/healthz|/readyz|/metrics|.*\.(js|ics|svg)$")
+NOT_PAGES = re.compile(r"/api/v1/|/healthz|/readyz|/metrics|.*\.(js|ics|svg|xlsx)$")
 NAMES = {"asset_id": "NM", "kind": "motor", "name": "N", "part_kind": "motor/vibration_mm_s"}
 QUERIES = {"/search/new": "?asset=NM", "/search/print": "?kind=motor"}
 SERIOUS = """async (rules) => {

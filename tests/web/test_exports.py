@@ -11,9 +11,9 @@ from support.busy_site import fill_site
 from support.people import colleague
 from support.routes import EXPECTED_ROLES
 
-NOT_PAGES = re.compile(r"/api/|/healthz|/readyz|/metrics|.*\{|.*\.js$")
+NOT_PAGES = re.compile(r"/api/|/healthz|/readyz|/metrics|.*\{|.*\.(js|xlsx)$")
 # Their tables are not lists of records.
-NO_EXPORT = {"/search/print", "/reliability", "/reliability/life"}
+NO_EXPORT = {"/search/print", "/reliability", "/reliability/life", "/storage"}
 ONE_THING = ["/assets/NM/readings", "/register/edits/1"]
 CODE = re.compile(r"[a-z0-9]+(_[a-z0-9]+)+|[\[{].*|None|True|False")
 

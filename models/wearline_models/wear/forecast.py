@@ -18,7 +18,8 @@ from wearline_models.wear.correction import Correction, correction_for
 from wearline_models.wear.episode import Readings
 from wearline_models.wear.fleet import Fleet
 from wearline_models.wear.fleet_inputs import fleet_inputs
-from wearline_models.wear.network import at_scores, shipped_network
+from wearline_models.wear.lives import LifeLaw
+from wearline_models.wear.network import KNOTS, at_scores, shipped_network
 from wearline_models.wear.off_law import off_law
 from wearline_models.wear.part import Part
 from wearline_models.wear.path import Episode, trace_all
@@ -184,6 +185,8 @@ def _lives(outlooks: Sequence[Outlook], fleet: Fleet, typical_life: float | None
     if inputs is None:
         return [_Life(np.array(outlook.log_lives)) for outlook in outlooks]
     log_lives, log_odds_like_fleet = shipped_network("fleet").predict(inputs)
+    if not fleet.curves:
+        log_lives = _no_sooner_for_want_of_wear(log_lives, outlooks, fleet.life_law(typical_life))
     if fleet.paths and not fleet.ended:
         # The parts that come near their limit first are the worst of the fleet. Until one has ended, the fleet may
         # lengthen a life, but it may not shorten one or give a stable part a date.
@@ -202,6 +205,14 @@ def _lives(outlooks: Sequence[Outlook], fleet: Fleet, typical_life: float | None
         else _Life(np.array(outlook.log_lives))
         for outlook, helped, log_odds in zip(outlooks, log_lives, log_odds_like_fleet, strict=True)
     ]
+
+
+def _no_sooner_for_want_of_wear(log_lives: Floats, outlooks: Sequence[Outlook], law: LifeLaw | None) -> Floats:
+    """Where only the lengths of other lives are known, a part that shows no wear lasts at least as long as they say."""
+    assert law is not None
+    by_age = law.log_residual_life(np.array([[outlook.age] for outlook in outlooks]), KNOTS)
+    wearing = np.array([[_is_wearing(outlook)] for outlook in outlooks])
+    return np.where(wearing, log_lives, np.maximum(log_lives, by_age))
 
 
 def _is_wearing(outlook: Outlook) -> bool:

@@ -88,7 +88,8 @@ def stop_signal() -> threading.Event:
 def _set_up(backend: Backend) -> None:
     settings = backend.settings
     given = settings.admin_token.get_secret_value() if settings.admin_token else None
-    with backend.state.write() as session:
+    # Replicas may start together, and each would add the same token.
+    with backend.state.exclusive("set_up", wait_s=60), backend.state.write() as session:
         for asset_id, spec in settings.assets.items():
             put_asset(session, backend.kinds, asset_id, spec)
         made = ensure_first_token(session, given, backend.clock())

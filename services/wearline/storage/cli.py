@@ -40,7 +40,7 @@ def thin(
     data: Data = None,
     as_json: AsJson = False,
 ) -> None:
-    """Say which old readings thinning would delete, or turn it on or off."""
+    """Preview the thinning of old readings, or turn it on or off."""
     from wearline.storage import policy
     from wearline.storage.thinning import preview
 
