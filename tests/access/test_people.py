@@ -136,4 +136,6 @@ def test_the_audit_log_reads_as_sentences_in_ones_own_zone_and_can_be_filtered(c
     assert [entry["user"] for entry in log(text="m-2")] == ["admin"]
     assert len(log(until=clock().date().isoformat())) == 4
     assert not log(since="2200-01-01")
+    client.patch("/api/v1/assets/M-2", json={"name": "Fan"})
+    assert [(edit["field"], edit["after"]) for edit in log()[0]["edits"]] == [("name", "Fan")]
     assert f"{(clock().hour + 9) % 24:02}:{clock():%M} JST" in olena.get("/audit").text

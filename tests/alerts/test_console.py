@@ -13,7 +13,7 @@ def test_from_subscribing_to_acknowledging_in_the_browser(server, page, receiver
     page.get_by_role("link", name="Add a subscription").click()
     page.get_by_label("Sent as").select_option("webhook")
     page.get_by_label("Address").fill(hook.url)
-    page.get_by_label("Sites").select_option("North")
+    page.get_by_label("North").check()
     page.get_by_label("Remind every").select_option("3600")
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("status")).to_contain_text("whsec_")

@@ -103,7 +103,10 @@ def action_text(action: str) -> str:
 
 def _sentence(entry: AuditEntry) -> str:
     subject = entry.subject or _named_in_body(entry.detail)
-    return _(action_text(entry.action), user=entry.user) + (f": {subject}." if subject else ".")
+    said = _(action_text(entry.action), user=entry.user)
+    if subject.isdecimal():
+        return f"{said} {subject}."
+    return f"{said}: {subject}." if subject else f"{said}."
 
 
 def _named_in_body(detail: str) -> str:

@@ -31,7 +31,9 @@ def _collect(session: Session, *_: object) -> None:
     for row in session.dirty:
         if len(edits) >= _MOST_EDITS:
             return
-        edits += [edit for edit in _edits_of(row) if edit not in edits]
+        for edit in _edits_of(row):
+            if edit not in edits:  # A machine's name stands both in its settings and in a column of its own.
+                edits.append(edit)
 
 
 def _keep(session: Session) -> None:

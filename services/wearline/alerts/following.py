@@ -22,6 +22,7 @@ def following_of(session: Session, user: User) -> Following:
     row = _subscription_of(session, person.id)
     settings = settings_of(session, row)
     assert isinstance(settings, FollowerSettings)
+    remedy = _("Set it on the Mail server page.") if user.may("admin") else _("Ask an admin to set it.")
     return Following(
         email=person.email,
         everything=settings.everything,
@@ -29,7 +30,7 @@ def following_of(session: Session, user: User) -> Following:
         assets=sorted(filter(None, session.scalars(select(Follow.asset_id).filter_by(person_id=person.id)))),
         min_severity=settings.min_severity,
         send_cleared=settings.send_cleared,
-        problem=row.error if mail_server(session) else _("No mail server is set yet. Ask an admin to set it."),
+        problem=row.error if mail_server(session) else _("No mail server is set yet.") + " " + remedy,
     )
 
 

@@ -22,6 +22,8 @@ from wearline_edge import wire
 log = logging.getLogger(__name__)
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
+_USUAL_START_S = 2
+_LISTENS = "Listening for MQTT clients"
 _WRITE_FAILED = re.compile(r"JetStream failed to store|no space left on device|file too large|disk quota exceeded")
 # On a full disk, version 2.9 can hang for good without naming the disk. This is all that it then logs.
 _STORE_HANGS = re.compile(r"timeout for request type")
@@ -32,6 +34,7 @@ class EmbeddedBroker:
         self._settings = settings
         self._folder = settings.data.resolve() / "broker"
         self._stop = threading.Event()
+        self._ready = threading.Event()
         self._thread: threading.Thread | None = None
         password = secrets.token_hex(24)
         self._password_hash = hashed(password)
@@ -48,6 +51,7 @@ class EmbeddedBroker:
         log.info("The embedded broker is %s.", program)
         self._thread = threading.Thread(target=self._keep_running, args=(str(program.path), state), daemon=True)
         self._thread.start()
+        self._ready.wait(_USUAL_START_S)  # Otherwise every start would log that the broker does not answer.
 
     def stop(self) -> None:
         self._stop.set()
@@ -80,7 +84,7 @@ class EmbeddedBroker:
         # Its log comes through a pipe, because on a full disk a file would not show the failure.
         child = start_child([program, "--config", str(config_file)], stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         failures: queue.SimpleQueue[str] = queue.SimpleQueue()
-        threading.Thread(target=_watch, args=(child.stdout, failures), daemon=True).start()
+        threading.Thread(target=_watch, args=(child.stdout, failures, self._ready), daemon=True).start()
         try:
             while not self._stop.wait(0.5) and self._config(state) == config:
                 if not failures.empty():
@@ -112,13 +116,15 @@ class EmbeddedBroker:
         }
 
 
-def _watch(output: IO[bytes], failures: queue.SimpleQueue[str]) -> None:
+def _watch(output: IO[bytes], failures: queue.SimpleQueue[str], ready: threading.Event) -> None:
     """After one failed write, nats-server takes no more messages until it is restarted."""
     line = ""
     with output:
         for raw in output:
             line = raw.decode(errors="replace").strip()
-            if _WRITE_FAILED.search(line):
+            if _LISTENS in line:
+                ready.set()
+            elif _WRITE_FAILED.search(line):
                 failures.put(f"it cannot write to its folder. {line}")
             elif _STORE_HANGS.search(line):
                 failures.put(f"its store does not answer. Check the free disk space. {line}")

@@ -61,8 +61,14 @@ def assumed_life(step: Step) -> LifeDistribution:
     return WeibullLife(scale=step.within_days / -math.log1p(-step.failure_chance), shape=1)
 
 
-def assumption_of(step: Step) -> str:
+def assumption_of(step: Step, beside_wear: bool) -> str:
     chance = f"{100 * step.failure_chance:g} %"
+    if beside_wear:
+        return _(
+            "Besides its wear, the finding is assumed to bring a {chance} chance of failure within {period}.",
+            chance=chance,
+            period=step.period,
+        )
     return _(
         "Assumed, not forecast: without work, a {chance} chance of failure within {period}.",
         chance=chance,

@@ -42,11 +42,12 @@ def percent(chance: float) -> str:
     return f"{100 * chance:.{1 if chance < 0.1 else 0}f} %"
 
 
-def money(amount: float) -> str:
-    return f"{amount:,.0f}" if abs(amount) >= 10 or amount == round(amount) else f"{amount:.2f}"
+def money(amount: float, currency: str = "") -> str:
+    figure = f"{amount:,.0f}" if abs(amount) >= 10 or amount == round(amount) else f"{amount:.2f}"
+    return f"{figure} {currency}".strip()
 
 
-def delay_of(job: Job, day: float, gamma: float) -> Delay:
+def delay_of(job: Job, day: float, gamma: float, currency: str) -> Delay:
     days = [day, day + 7]
     safe = job.life.gamma_life(gamma)
     extra = float(np.diff(expected_cost(job, days))[0])
@@ -63,9 +64,9 @@ def delay_of(job: Job, day: float, gamma: float) -> Delay:
     if percent(chance) == percent(later):
         risk = _("leaves the chance of failure at {chance}", chance=percent(chance))
     if extra >= 0:
-        cost = _("adds {extra} in expected cost", extra=money(abs(extra)))
+        cost = _("adds {extra} in expected cost", extra=money(abs(extra), currency))
     else:
-        cost = _("saves {extra} in expected cost", extra=money(abs(extra)))
+        cost = _("saves {extra} in expected cost", extra=money(abs(extra), currency))
     unsafe = " " + _("It would pass the safe date.") if day <= safe < day + 7 else ""
     return Delay(chance, later, extra, _("A week's delay {risk}, and {cost}.", risk=risk, cost=cost) + unsafe)
 
@@ -84,13 +85,15 @@ def obstacles_in_words(job: Job, obstacles: Iterable[Obstacle], when: When) -> s
     return "; ".join(map(said, obstacles))
 
 
-def reason_for(bookings: Bookings, job: Job, choice: Choice, when: When) -> Reason:
+def reason_for(bookings: Bookings, job: Job, choice: Choice, when: When, currency: str) -> Reason:
     """`bookings` is the whole plan, with this job in it."""
     if job.fixed is not None:
         return Reason(_("It is approved for this date."))
     bookings.remove(job, choice.period)
     try:
-        return _late(bookings, job, choice, when) if choice.lateness else Reason(_on_time(bookings, job, choice, when))
+        if choice.lateness:
+            return _late(bookings, job, choice, when)
+        return Reason(_on_time(bookings, job, choice, when, currency))
     finally:
         bookings.add(job, choice.period)
 
@@ -116,7 +119,7 @@ def _late(bookings: Bookings, job: Job, choice: Choice, when: When) -> Reason:
     return Reason(f"{lead} {obstacles_in_words(job, commonest, when)}.", rules)
 
 
-def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When) -> str:
+def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When, currency: str) -> str:
     problem = bookings.problem
     safe = job.life.gamma_life(problem.gamma)
     if choice.period is None:
@@ -157,7 +160,7 @@ def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When) -> str:
                 "{alone}, but sharing an outage with {company} saves {saved}.",
                 alone=alone,
                 company=company,
-                saved=money(saved),
+                saved=money(saved, currency),
             )
     if job.previous == choice.period:
         return _(

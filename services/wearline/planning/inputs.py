@@ -17,7 +17,7 @@ def page_words(backend: Backend) -> dict[str, Any]:
     with backend.state.read() as session:
         currency = currency_of(session)
     return {
-        "money": lambda amount: f"{money(amount)} {currency}".strip(),
+        "money": lambda amount: money(amount, currency),
         "currency": currency,
         "percent": percent,
         "today": plant_time(backend).date(),

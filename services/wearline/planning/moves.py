@@ -62,7 +62,7 @@ def price_move(session: Session, kinds: Kinds, now: datetime, order: WorkOrder, 
         extra_cost=extra,
         failure_chance=chances[1],
         problems=[f"{problem[0].upper()}{problem[1:]}." for problem in problems],
-        summary=_summary(days, extra, chances if safe and part.basis != "interval" else None),
+        summary=_summary(days, extra, rules.currency, chances if safe and part.basis != "interval" else None),
     )
 
 
@@ -99,17 +99,14 @@ def _broken_rules(bookings: Bookings, job: Job, rules: Rules, today: date, to: d
     return problems
 
 
-def _summary(days: _Days, extra: float, chances: list[float] | None) -> str:
+def _summary(days: _Days, extra: float, currency: str, chances: list[float] | None) -> str:
     stays = days.before == days.after
-    summary = (
-        _("This is its present date.")
-        if stays
-        else (
-            _("The move adds {extra} in expected cost.", extra=money(abs(extra)))
-            if extra >= 0
-            else _("The move saves {extra} in expected cost.", extra=money(abs(extra)))
-        )
-    )
+    if stays:
+        summary = _("This is its present date.")
+    elif extra >= 0:
+        summary = _("The move adds {extra} in expected cost.", extra=money(extra, currency))
+    else:
+        summary = _("The move saves {extra} in expected cost.", extra=money(-extra, currency))
     if chances is None:
         return summary
     if stays:

@@ -198,7 +198,8 @@ def _with_need(part: Part, needs: dict[str, Need], measured: LastMeasured) -> Pa
     part = replace(part, basis=deadline.basis, deadline=deadline, life=life, covered=False)
     if need is None or need.basis in ("forecast", "sample"):
         return part
-    return replace(part, life=FirstFailure((life, assumed_life(need.step))), assumption=assumption_of(need.step))
+    assumption = assumption_of(need.step, beside_wear=math.isfinite(life.gamma_life(90)))
+    return replace(part, life=FirstFailure((life, assumed_life(need.step))), assumption=assumption)
 
 
 def _worn(asset: Asset, forecast: Forecast) -> float:

@@ -15,7 +15,11 @@ def day_number(day: float) -> str:
 
 
 def solve_and_describe(
-    problem: Problem, seconds: float = SOLVER_SECONDS, when: When = day_number, most_choices: float = math.inf
+    problem: Problem,
+    seconds: float = SOLVER_SECONDS,
+    when: When = day_number,
+    most_choices: float = math.inf,
+    currency: str = "",
 ) -> PlanAnswer:
     from wearline_models.maintenance.plan import make_plan  # loads the solver, which is slow to import
 
@@ -23,8 +27,8 @@ def solve_and_describe(
     jobs = {}
     for job in problem.jobs:
         choice = plan.choices[job.name]
-        reason = reason_for(plan.bookings, job, choice, when)
-        delay = delay_of(job, choice.day, problem.gamma)
+        reason = reason_for(plan.bookings, job, choice, when, currency)
+        delay = delay_of(job, choice.day, problem.gamma, currency)
         jobs[job.name] = JobAnswer(
             period=choice.period,
             day=choice.day,

@@ -23,7 +23,7 @@ def facts_of(part: Part, action: str, day: float, rules: Rules) -> dict[str, Any
     job = job_for(part, action, day)
     safe_days = part.safe_days(rules.gamma, part.today)
     safe = date_after(part.today, safe_days)
-    delay = delay_of(part.renewal, day, rules.gamma)
+    delay = delay_of(part.renewal, day, rules.gamma, rules.currency)
     risk = delay.sentence
     if part.deadline:
         if day + 7 <= safe_days:

@@ -15,7 +15,7 @@ def setup_panel(backend: Backend, asset: Asset) -> Panel:
     in_use = {*measured, *asset.spec.parameters}
     for_all_points = {split_series(name)[1] for name in in_use if split_series(name)[0] and asset.parameter(name)}
     for_all_points &= {name for name, parameter in asset.parameters.items() if parameter.levels_at_points}
-    names = sorted({*in_use, *for_all_points, *asset.level_rules}, key=lambda name: split_series(name)[::-1])
+    names = sorted({*in_use, *for_all_points, *asset.level_rules}, key=asset.label)
     return Panel(
         "readings/setup_panel.html",
         {

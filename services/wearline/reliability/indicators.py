@@ -101,9 +101,10 @@ def _equipment(
     found = equipment_indicators(stops, running, options.confidence)
     if found.untimed_failures and found.mttr is not None:
         notes.append(
-            _(
-                "Failures with no time down are taken to have lasted the mean: {untimed_failures}.",
-                untimed_failures=found.untimed_failures,
+            ngettext(
+                "{n:,} failure has no time down, and is taken to have lasted as long as the mean.",
+                "{n:,} failures have no time down, and are taken to have lasted as long as the mean.",
+                found.untimed_failures,
             )
         )
     return EquipmentIndicators(**asdict(found), confidence=options.confidence)

@@ -141,7 +141,7 @@ def _evidence(
             with_detail(
                 f"{glossary.label(found.severity)}: {found.title}",
                 _(
-                    "Confidence: {confidence}. Since {date}.",
+                    "Confidence: {confidence}. Found on {date}.",
                     confidence=term(found.confidence),
                     date=words.date(found.since),
                 ),

@@ -16,10 +16,10 @@ from wearline.core.bulk import fetch_in_one
 from wearline.core.caller import current_caller
 from wearline.core.glossary import label
 from wearline.core.texts import _, ngettext, plural
-from wearline.planning import ORDER_STATES, WorkOrder, currency_of, orders_query
+from wearline.planning import ORDER_STATES, WorkOrder, currency_of, money, orders_query
 from wearline.reports.document import Cell, Document, Markup, shortened, state_mark, with_detail
 from wearline.reports.states import states_at
-from wearline.reports.wording import cost_in_words, footer, outcome_of, standing_of
+from wearline.reports.wording import footer, outcome_of, standing_of
 
 _AHEAD = timedelta(days=30)
 _MOST_ALERTS = 20
@@ -162,7 +162,7 @@ def _work_done(document: Document, done: Sequence[Order], since: datetime, curre
     hours = sum(order.actual_hours or 0 for order, _asset in done)
     cost = sum(order.actual_cost or 0 for order, _asset in done)
     if hours or cost:
-        spent = {"hours": words.number(hours), "cost": cost_in_words(cost, currency)}
+        spent = {"hours": words.number(hours), "cost": money(cost, currency)}
         document.text(
             ngettext(
                 "{n:,} order was closed. {hours} h and {cost} are recorded for it.",

@@ -34,9 +34,5 @@ def outcome_of(order: WorkOrder, currency: str) -> str:
     if order.actual_hours is not None:
         facts.append(_("It took {actual_hours:g} h.", actual_hours=order.actual_hours))
     if order.actual_cost is not None:
-        facts.append(_("It cost {cost}.", cost=cost_in_words(order.actual_cost, currency)))
+        facts.append(_("It cost {cost}.", cost=money(order.actual_cost, currency)))
     return " ".join(filter(None, facts))
-
-
-def cost_in_words(amount: float, currency: str) -> str:
-    return f"{money(amount)} {currency}".strip()

@@ -13,6 +13,7 @@ from wearline.alerts.stored import (
 from wearline.alerts.subscriptions import SubscriptionSettings, get_subscription
 from wearline.assets import asset_ids, site_names
 from wearline.core.backend import Backend
+from wearline.core.caller import current_caller
 from wearline.web.inputs import Number
 from wearline.web.render import render
 from wearline.web.roles import ALL_SITES, Admin, Engineer, Stores, Viewer
@@ -41,9 +42,8 @@ def subscriptions_page(request: Request, backend: Stores, _: Engineer) -> Respon
 
 @router.get("/alerts/subscriptions/new")
 def new_subscription_page(request: Request, backend: Stores, _: Admin) -> Response:
-    return _subscription_form(
-        request, backend, {"id": None, "channel": "apprise", "header_names": [], **SubscriptionSettings().model_dump()}
-    )
+    blank = {"id": None, "channel": "apprise", "header_names": [], **SubscriptionSettings().model_dump()}
+    return _subscription_form(request, backend, blank | {"time_zone": str(current_caller().zone)})
 
 
 @router.get("/alerts/subscriptions/{subscription_id}")
@@ -59,7 +59,7 @@ def _subscription_form(request: Request, backend: Backend, subscription: dict[st
             request,
             "alerts/subscription.html",
             s=subscription,
-            sites=sorted({*site_names(session), *subscription["sites"]}),
+            sites={site: site for site in sorted({*site_names(session), *subscription["sites"]})},
             assets=sorted({*asset_ids(session), *subscription["assets"]}),
             kinds={name: kind.title for name, kind in backend.kinds.all.items()},
             types=TYPES,

@@ -16,9 +16,8 @@ followAlerts();
 
 const subscription = document.getElementById("subscription");
 if (subscription) {
-  const { url, channel, time_zone: zone } = subscription.elements;
+  const { url, channel } = subscription.elements;
   document.getElementById("zones").append(...Intl.supportedValuesOf("timeZone").map((name) => new Option(name)));
-  if ("localZone" in zone.dataset) zone.value = Intl.DateTimeFormat().resolvedOptions().timeZone;
   // A new webhook's secret is given once, so the form stays to show it.
   subscription.addEventListener("submit", () => {
     delete subscription.dataset.say;

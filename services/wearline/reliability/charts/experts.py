@@ -90,5 +90,6 @@ def _rows(factors: list[RankedFactor]) -> dict[str, Any]:
     titles = [factor_title(factor.asset, factor.factor) for factor in factors]
     labels = ["<br>".join(map(text, wrap(title, _LABEL_WIDTH, max_lines=2, placeholder="…"))) for title in titles]
     axis = {"tickvals": list(range(len(labels))), "ticktext": labels, "range": [len(labels) - 0.5, -0.5]}
-    legend = {"orientation": "h", "xref": "container", "x": 0, "y": 1.02, "yanchor": "bottom"}
+    # Across the whole card, because on a phone the plot beside the labels is narrower than its legend.
+    legend = {"orientation": "h", "xref": "container", "x": 0, "yref": "container", "y": 1, "yanchor": "top"}
     return {"legend": legend, "yaxis": axis | {"ticklabelstandoff": 6}, "height": 110 + 36 * len(labels)}
