@@ -49,7 +49,7 @@ def test_from_a_forecast_to_a_closed_order_and_a_new_episode(server, page):
 
     page.locator("[data-tabs]").get_by_role("link", name="Work").click()
     page.get_by_text("Add a part that has no sensor").click()
-    form = page.locator("#work details[open]")
+    form = page.locator("#parts details[open]")
     for label, text in (("Part or task", "air filter"), ("Fixed interval", "30"), ("Last done", str(now.date()))):
         form.get_by_label(label).fill(text)
     form.get_by_role("button", name="Save the part").click()

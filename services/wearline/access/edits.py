@@ -31,9 +31,9 @@ def _collect(session: Session, *_: object) -> None:
     for row in session.dirty:
         if len(edits) >= _MOST_EDITS:
             return
-        for edit in _edits_of(row):
-            if edit not in edits:  # A machine's name stands both in its settings and in a column of its own.
-                edits.append(edit)
+        # A machine's name stands both in its settings and in a column of its own.
+        by_field = {edit["field"]: edit for edit in _edits_of(row)}
+        edits += [edit for edit in by_field.values() if edit not in edits]
 
 
 def _keep(session: Session) -> None:
