@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import uuid
@@ -29,12 +30,24 @@ SLOWEST = (
     "test_nothing_lost",
     "test_docs",
     "test_plant_in_browser",
+    "test_every_page",
+    "test_generated_requests",
+    "test_another_language",
+    "test_earlier_formats",
+    "test_console",
+    "test_tutorial",
     "test_laser_replay",
 )
 
 
 def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.path.stem not in SLOWEST)
+
+
+def pytest_collection_finish():
+    """The libraries stay loaded, so the garbage collector need not walk them again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(wrapper=True)

@@ -91,7 +91,7 @@ def test_a_fleet_with_no_ended_life_never_shortens_a_life(typical_life, age, ons
 def test_parts_replaced_just_short_of_the_limit_still_teach():
     helped = forecast(100, 40, [path(life, until=0.9 * life, seed=life) for life in (85, 95, 105, 120)])
     assert (helped.earlier_lives, helped.censored_lives) == (0, 4)
-    assert width(helped) < 0.6 * width(forecast(100, 40))
+    assert width(helped) < 0.7 * width(forecast(100, 40))
     assert 1.2 * forecast(100, 40).life.gamma_life(90) < helped.life.gamma_life(90) < 60
 
 

@@ -35,12 +35,15 @@ class Plan(NamedTuple):
 
 def alone_plan() -> Plan:
     bearings = partial(alone_examples, kinds=Bearing)
-    pieces: list[Simulation] = [*[alone_examples] * 18, *[bearings] * 3]
-    return Plan("alone", pieces, Layout(members=3, hidden=(96, 96, 96), epochs=8))
+    # A motor's life mostly ends with its bearings, so they have a large share.
+    pieces: list[Simulation] = [*[alone_examples] * 17, *[bearings] * 7]
+    return Plan("alone", pieces, Layout(members=2, hidden=(128, 128, 128), epochs=16))
 
 
 def fleet_plan(alone: Network) -> Plan:
-    return Plan("fleet", [partial(fleet_examples, alone=alone)] * 26, Layout(members=3, hidden=(96, 96, 96), epochs=5))
+    return Plan(
+        "fleet", [partial(fleet_examples, alone=alone)] * 26, Layout(members=2, hidden=(128, 128, 128), epochs=7)
+    )
 
 
 def main() -> None:

@@ -14,12 +14,12 @@ from wearline_models.wear.training.simulator import Kind, Sometimes
 
 RESTLESSNESS = Sometimes(0.85, 0.1, 0.6)  # the standard deviation of the log of the level's rise
 RESTLESS_MEMORY = Sometimes(1, 0.005, 0.08)  # lives
-NOISE = Sometimes(1, 0.004, 0.06)
-NOISE_GROWTH = Sometimes(0.8, 2, 20)
+NOISE = Sometimes(1, 0.004, 0.08)
+NOISE_GROWTH = Sometimes(0.9, 4, 60)  # the readings scatter long before their level is high
 P_ONLINE = 0.7
 LIFE_SCATTER = Sometimes(1, 0.25, 0.9)  # bearings of one batch differ far more than parts that wear steadily
 TRAIT_SCATTER = Sometimes(1, 0.6, 0.95)
-REMOUNTING = Disturbance(steps, 0.3, 0.3, sizes=(0.015, 0.1), times=(0.3, 1.5))
+REMOUNTING = Disturbance(steps, 0.5, 0.5, sizes=(0.015, 0.15), times=(0.3, 1.5))
 
 
 def flaking(used: Floats, traits: Traits) -> Floats:

@@ -71,7 +71,7 @@ DISTURBANCES = (
     Disturbance(load, 0.35, 0.4, sizes=(0.003, 0.1), times=(0.003, 0.12)),
     Disturbance(seasons, 0.07, 0.35, sizes=(0.015, 0.3), times=(0.08, 2)),
     Disturbance(slow_drift, 0.25, 0.2, sizes=(0.008, 0.12)),
-    Disturbance(steps, 0.05, 0.25, sizes=(0.02, 0.25), times=(0.06, 0.8)),
+    Disturbance(steps, 0.05, 0.35, sizes=(0.02, 0.25), times=(0.06, 0.8)),
     Disturbance(recoveries, 0.07, 0.03, sizes=(0.01, 0.1), times=(0.04, 0.25)),
     Disturbance(settling, 0.18, 0.15, sizes=(0.015, 0.2), times=(0.01, 0.15)),
     Disturbance(improving, 0.0, 0.1, sizes=(0.02, 0.6)),

@@ -40,7 +40,7 @@ _VALUE_WHEN_NEW = 10.0  # far from zero, which cleaning takes for a dropout
 _BATCH = 32
 
 # Fleets.
-_P_BEARINGS = 0.15
+_P_BEARINGS = 0.22
 _USUAL_FLEET = (3, 24)  # sizes are drawn evenly in the logarithm
 _LARGE_FLEET = Sometimes(0.12, 24, 110)
 _GROUPS = 3  # each third of the units is forecast from the others

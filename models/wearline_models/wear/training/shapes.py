@@ -147,9 +147,9 @@ SHAPES: dict[Shape, float] = {
     knee: 11,
     two_slopes: 4,
     late_onset: 11,
-    spall: 4,
-    run_in: 5,
-    bathtub: 10,
+    spall: 3,
+    run_in: 7,
+    bathtub: 9,
     saturating: 3,
     s_curve: 3,
 }
