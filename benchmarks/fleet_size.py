@@ -1,9 +1,10 @@
 """A fleet whose machines each send ten readings a minute, through all services.
 
 usage: fleet_size.py round [--machines 1000 10000]
-       fleet_size.py live [--machines 10000] [--minutes 10] [--stack embedded | influx]
+       fleet_size.py live [--machines 10000] [--minutes 10] [--stack embedded | influx] [--one-process]
 
-`round` gives the CPU time of one minute's readings for each worker. `live` runs a real server and broker.
+`round` gives the CPU time of one minute's readings for each worker. `live` runs a real server and broker,
+with the analyses in a second process, as the manual advises for such a fleet.
 The site is simulated: see fleet_site.py. Each agent sends for 100 machines, and the agents take turns over the minute.
 """
 
@@ -43,6 +44,8 @@ PAGES = ("/", "/today", "/alerts", "/plan", "/risk", "/spares", "/register", "/d
 BASELINE_PAGE = "/healthz"
 STOPS_A_MINUTE = 6e-4  # of each machine: as if a fifth of them started and stopped twice a day
 FAULTS_A_MINUTE = 20  # in the live run, whatever the fleet's size
+PROMPT_ROLES = ("--role=ingest", "--role=alerts")
+ANALYSIS_ROLES = tuple(f"--role={role}" for role in ("diagnosis", "forecasting", "planning", "upkeep", "grafana"))
 MOSQUITTO = "allow_anonymous true\nmax_queued_messages 1000000\nmax_inflight_messages 1000"  # as in deploy/
 
 
@@ -156,8 +159,9 @@ class Webhook(BaseHTTPRequestHandler):
 
 
 class LiveRun:
-    def __init__(self, server, plant, stack):
-        self.server = server
+    def __init__(self, servers, plant, stack):
+        self.servers = servers
+        self.server = server = servers[0]  # It takes the readings, and answers the pages.
         self.plant = plant
         self.sent = {}  # by tag: when the reading that confirms its fault was published
         self.messages = Counter()
@@ -223,8 +227,8 @@ class LiveRun:
         self.http.post(f"{self.url}/bare", json={"alerts": [{"asset_id": tag, "severity": "critical"} for tag in tags]})
 
     def _processes(self):
-        server = psutil.Process(self.server.child.pid)
-        return [server, *server.children(recursive=True)]
+        servers = [psutil.Process(server.child.pid) for server in self.servers]
+        return [*servers, *(child for server in servers for child in server.children(recursive=True))]
 
     def _cpu_seconds(self):
         return sum(sum(process.cpu_times()[:2]) for process in self._processes())
@@ -260,7 +264,7 @@ class LiveRun:
 
     def report(self, minutes):
         print(f"Readings stored: {self.messages['readings stored']:,} of {10 * self.plant.machines * minutes:,} sent")
-        print(f"Server and its children: {self.peak_memory / 1e6:.0f} MB at the peak, {self.cores:.2f} cores")
+        print(f"All processes: {self.peak_memory / 1e6:.0f} MB at the peak, {self.cores:.2f} cores")
         print("\nWaiting in each queue, the mean of each minute, and the most at any time")
         for name, by_minute in sorted(self.depths.items()):
             means = (np.mean(by_minute.get(minute, 0)) for minute in range(minutes))
@@ -280,21 +284,27 @@ def _print_times(name, taken, note=""):
         print(f"  {name:22} median {median:6.0f}   99 % {p99:6.0f}   worst {worst:6.0f}   of {len(taken):3}   {note}")
 
 
-def report_live(machines, minutes, on_influx):
+def report_live(machines, minutes, on_influx, one_process):
     with ExitStack() as stack:
         began = time.monotonic()
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         influx = stack.enter_context(InfluxDb(folder)).url if on_influx else None
         broker = stack.enter_context(Mosquitto(folder, MOSQUITTO)).url if on_influx else None
-        server = Server(folder, *(("--influx", influx) if on_influx else ()), mqtt=broker)
+        store = ("--influx", influx) if on_influx else ()
+        roles = [()] if one_process else [PROMPT_ROLES, ANALYSIS_ROLES]
+        servers = [Server(folder, *store, *own, mqtt=broker) for own in roles]
+        server = servers[0]
         models = build(server.data, machines, influx)
         spread_turns(server.data, machines, time.time_ns() // 1000 + 10_000_000)  # The start takes about so long.
-        stack.enter_context(server)
-        run = LiveRun(server, Plant(models, machines, FAULTS_A_MINUTE), stack)
+        for analyses in servers[1:]:
+            analyses.command.insert(0, "nice")
+        with ThreadPoolExecutor() as together:
+            list(together.map(stack.enter_context, servers))
+        run = LiveRun(servers, Plant(models, machines, FAULTS_A_MINUTE), stack)
         print(f"{machines:,} machines were set up in {time.monotonic() - began:.0f} s.", flush=True)
         run.run(minutes)
         run.report(minutes)
-        errors = [line for line in server.log.read_text().splitlines() if "ERROR" in line.upper()]
+        errors = [line for each in servers for line in each.log.read_text().splitlines() if "ERROR" in line.upper()]
         print(f"\nErrors in the server's log: {len(errors)}", *errors[:5], sep="\n")
 
 
@@ -305,8 +315,9 @@ if __name__ == "__main__":
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--minutes", type=int, default=10)
     parser.add_argument("--stack", choices=("embedded", "influx"), default="embedded")
+    parser.add_argument("--one-process", action="store_true", help="run every role in one process")
     options = parser.parse_args()
     if options.what == "round":
         report_rounds(options.machines, options.rounds)
     else:
-        report_live(options.machines[-1], options.minutes, options.stack == "influx")
+        report_live(options.machines[-1], options.minutes, options.stack == "influx", options.one_process)

@@ -136,6 +136,19 @@ class FirstFailure(LifeDistribution):
             together = together * part.survival(time)
         return together
 
+    def gamma_life(self, gamma: float) -> float:
+        """The same search as for any life, but on many times at once: every machine's condition needs several."""
+        wanted = _probability(gamma)
+        if self.survival(0.0) <= wanted:
+            return 0.0
+        logs = np.linspace(-100, 100, 257)
+        if self.survival(math.exp(logs[-1])) > wanted:
+            return math.inf
+        for _unused in range(8):
+            first_past = max(int((self.survival(np.exp(logs)) <= wanted).argmax()), 1)
+            logs = np.linspace(logs[first_past - 1], logs[first_past], len(logs))
+        return math.exp(logs[-1])
+
 
 def _probability(gamma: float) -> float:
     if not 0 < gamma < 100:

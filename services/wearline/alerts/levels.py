@@ -5,7 +5,6 @@ Holds are counted in the readings' own times, from the stored readings, so there
 
 from collections.abc import Callable
 from datetime import timedelta
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from wearline.alerts.signs import NOT_WATCHED, REPAIRED, SWITCHED_OFF, Cleared, 
 from wearline.alerts.tables import SignRow
 from wearline.condition import is_undirected, readings_fall
 from wearline.core import words
+from wearline.core.cached import cached_property
 from wearline.core.glossary import term
 from wearline.core.reading_store import Series
 from wearline.core.specs import Parameter

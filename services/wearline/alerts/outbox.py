@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
-from functools import cached_property
 from typing import Any
 
 from pydantic_core import to_jsonable_python
@@ -14,6 +13,7 @@ from wearline.alerts.stored import RANK, alerts_query, describe
 from wearline.alerts.subscriptions import SubscriptionSettings, concerned, settings_of
 from wearline.alerts.tables import IN_SUMMARY, SUMMARY, Alert, Notice, Subscription
 from wearline.assets import AssetRow
+from wearline.core.cached import cached_property
 
 TIMERS = ("reminder", "escalated")  # owed only if nobody has acknowledged by then
 ORDER = "order"

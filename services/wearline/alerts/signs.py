@@ -5,7 +5,6 @@ The signs of one fault, such as a level, a short life and a finding, make one al
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from functools import cached_property
 
 from sqlalchemy.orm import Session
 
@@ -21,6 +20,7 @@ from wearline.condition import (
 )
 from wearline.core import words
 from wearline.core.backend import Backend
+from wearline.core.cached import cached_property
 from wearline.core.reading_store import BEGINNING
 from wearline.core.texts import _
 from wearline.core.times import to_micros

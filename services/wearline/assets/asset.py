@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from pydantic import ValidationError
 
 from wearline.assets.nameplate import Nameplate, read_nameplate
+from wearline.core.cached import cached_property
 from wearline.core.errors import InputError, explain
 from wearline.core.names import series_name, split_series
 from wearline.core.specs import AssetSpec, Kind, LevelRule, Parameter

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from wearline.assets.asset import Asset
 from wearline.assets.register import asset_from_row
 from wearline.assets.tables import AssetRow
+from wearline.core.bulk import fetch_exactly
 from wearline.core.kinds import Kinds
 
 _STORED = select(AssetRow.id, AssetRow.kind, cast(AssetRow.spec, Text), AssetRow.point_series).where(
@@ -26,7 +27,7 @@ def known_assets(session: Session, kinds: Kinds, ids: Collection[str]) -> dict[s
     """
     known = _known.setdefault(kinds, {})
     assets = {}
-    for name, kind, spec, point_series in session.connection().execute(_STORED, {"ids": list(ids)}).all():
+    for name, kind, spec, point_series in fetch_exactly(session, _STORED, {"ids": list(ids)}):
         entry = known.get(name)
         if entry is None or entry[0] != (spec, point_series):
             row = AssetRow(id=name, kind=kind, spec=json.loads(spec), point_series=point_series)

@@ -12,6 +12,7 @@ from sqlalchemy import BigInteger, bindparam, case, delete, select, tuple_, upda
 from sqlalchemy.orm import Session
 
 from wearline.core import passes
+from wearline.core.bulk import fetch_exactly
 from wearline.core.database import execute_on_rows, wake_on_commit
 from wearline.core.reading_store import BEGINNING
 from wearline.core.tables import ChangeRow, Fact
@@ -128,7 +129,7 @@ def mark_asset(session: Session, followers: Iterable[str], asset: str, *, routin
 
 def pending(session: Session, service: str, limit: int = 200) -> list[Change]:
     """Those that have waited longest, and routine ones last."""
-    rows = session.connection().execute(_PENDING, {"service": service, "limit": limit}).all()
+    rows = fetch_exactly(session, _PENDING, {"service": service, "limit": limit})
     taken = [Change(*row) for row in rows]
     passes.note_taken(service, ((change.asset, change.passes) for change in taken))
     return taken

@@ -28,6 +28,7 @@ from wearline.core.texts import _
 ASSET: BindParameter[str] = bindparam("asset")
 
 _ROWS_PER_STATEMENT = 500
+_EAGER_LOCK_WAIT_S = 1
 _LONGEST_LOCK_WAIT_S = 30
 _TO_WAKE = "to wake"
 _MIGRATIONS = Path(__file__).parents[1] / "app" / "migrations"
@@ -256,4 +257,24 @@ def _set_up_sqlite(engine: Engine) -> None:
     @event.listens_for(engine, "begin")
     def begin(connection: Connection) -> None:
         # A reader that turns writer fails at once if another has written, so writers queue from the start.
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if connection.get_execution_options().get("writes") else "BEGIN")
+        if not connection.get_execution_options().get("writes"):
+            connection.exec_driver_sql("BEGIN")
+        elif not _begin_writing_soon(connection.connection.driver_connection):
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+
+
+def _begin_writing_soon(connection: Any) -> bool:
+    """Behind another process, SQLite itself would sleep for up to a tenth of a second at a time. An alert cannot."""
+    deadline = time.monotonic() + _EAGER_LOCK_WAIT_S
+    connection.execute("PRAGMA busy_timeout = 1")
+    try:
+        while time.monotonic() < deadline:
+            try:
+                connection.execute("BEGIN IMMEDIATE")
+                return True
+            except sqlite3.DatabaseError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    break
+        return False
+    finally:
+        connection.execute(f"PRAGMA busy_timeout = {1000 * _LONGEST_LOCK_WAIT_S}")

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from sqlalchemy import bindparam, select
 
 from wearline.assets import get_asset
 from wearline.core.backend import Backend
+from wearline.core.cached import cached_property
 from wearline.core.database import ASSET
 from wearline.core.errors import Unavailable
 from wearline.core.reading_store import BEGINNING, Series

@@ -16,7 +16,9 @@ from sqlalchemy.orm import Session
 from wearline.assets import Asset
 from wearline.core import changes
 from wearline.core.reading_store import END
+from wearline.core.times import DAY_US
 from wearline.forecasts.tables import PathRow
+from wearline.screening import SeriesStatus
 from wearline_models.wear.path import Path
 
 MOST_PATHS = 100  # more lives hardly sharpen a forecast
@@ -131,6 +133,10 @@ def refit_fleet(session: Session, fleet: str, by_a_finished_life: bool) -> None:
         matters = _count(session, fleet=fleet) <= MOST_PATHS and _count(session, fleet=fleet, has_life=True) > 0
     if matters:
         running = select(PathRow.asset_id, PathRow.parameter).filter_by(fleet=fleet, running=True)
+        if _count(session, fleet=fleet, running=True) > MOST_PATHS:
+            # It would take minutes to forecast thousands of parts, and those with a sensor come up within a day anyway.
+            same = (SeriesStatus.asset_id == PathRow.asset_id) & (SeriesStatus.parameter == PathRow.parameter)
+            running = running.join(SeriesStatus, same).where(func.coalesce(SeriesStatus.interval, DAY_US) >= DAY_US)
         series: list[tuple[str, str]] = [(asset, name) for asset, name in session.execute(running)]
         since = dict.fromkeys(series, END)  # none of their readings has changed
         changes.mark(session, ["forecasting"], since)

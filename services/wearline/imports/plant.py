@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
 
 from sqlalchemy import select
 
 from wearline.assets import all_assets
 from wearline.core.backend import Backend
+from wearline.core.cached import cached_property
 from wearline.core.names import split_series
 from wearline.core.specs import Parameter
 from wearline.readings import SeriesRow

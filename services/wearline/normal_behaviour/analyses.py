@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from datetime import date
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from wearline.core import words
+from wearline.core.cached import cached_property
 from wearline.core.calls import analysis
 from wearline.core.errors import InputError
 from wearline.core.results import Charts, ListResult

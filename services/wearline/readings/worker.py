@@ -4,6 +4,7 @@ import logging
 import time
 from contextlib import suppress
 
+from wearline.core import right_of_way
 from wearline.core.backend import Backend
 from wearline.core.errors import Unavailable
 from wearline.core.settings import EMBEDDED_USER
@@ -66,7 +67,8 @@ class Ingest(Worker):
         if heavy:
             self._overloaded_until = time.monotonic() + _LONGEST_WRITE_S
         try:
-            self._store(self._group)
+            with right_of_way.urgent():
+                self._store(self._group)
         except Unavailable:
             self._overloaded_until = 0.0
             raise

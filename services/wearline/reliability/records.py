@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
 from typing import NamedTuple
 
 from sqlalchemy import func, select
@@ -13,6 +12,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import Asset, AssetRow, Repair, asset_from_row, get_asset
 from wearline.core.backend import Backend
 from wearline.core.bulk import fetch_in_one
+from wearline.core.cached import cached_property
 from wearline.core.errors import InputError
 from wearline.core.reading_store import BEGINNING, Ends
 from wearline.core.texts import _, ngettext

@@ -1,10 +1,11 @@
 """The size of a reliability test, chosen by its costs. `extend` and `sample-size` both come here."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
+from wearline.core.cached import cached_property
 from wearline.core.errors import InputError
 from wearline.core.texts import _
 from wearline.core.words import number

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 from sqlalchemy import delete
@@ -12,6 +11,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import Asset
 from wearline.core import changes
 from wearline.core.backend import Backend
+from wearline.core.cached import cached_property
 from wearline.core.reading_store import BEGINNING, END
 from wearline.readings import remake_summary, series_of
 from wearline.screening.derived import derived_spans

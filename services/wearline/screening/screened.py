@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from sqlalchemy import select
 
 from wearline.assets import Asset, find_asset
 from wearline.core.backend import Backend
+from wearline.core.cached import cached_property
 from wearline.core.database import ASSET
 from wearline.core.reading_store import BEGINNING, END, Series
 from wearline.readings import Summary, refresh, summarise

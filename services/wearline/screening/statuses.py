@@ -6,9 +6,10 @@ those stay inside the range, no reading is read from the store and no span can c
 
 from collections.abc import Collection, Sequence
 
-from sqlalchemy import Insert, select
+from sqlalchemy import Insert, bindparam, select
 from sqlalchemy.orm import Session
 
+from wearline.core.bulk import fetch_exactly
 from wearline.core.changes import Change
 from wearline.core.database import ASSET, execute_on_rows, upsert
 from wearline.core.reading_store import Reading
@@ -17,6 +18,16 @@ from wearline.screening.tables import SeriesStatus
 
 _REGULAR_REVIEWS_PER_STEP = 3
 _STATUSES = select(SeriesStatus).filter_by(asset_id=ASSET)
+_OF_THESE_ASSETS = SeriesStatus.asset_id.in_(bindparam("assets", expanding=True))
+_SERIES = (SeriesStatus.asset_id, SeriesStatus.parameter)
+_BELIEVED = select(*_SERIES, SeriesStatus.believed_time, SeriesStatus.believed_value).where(_OF_THESE_ASSETS)
+_NEWEST_AND_STEADY_RANGE = (
+    select(*_SERIES, SeriesRow.last_time, SeriesRow.last_value)
+    .add_columns(SeriesStatus.steady_low, SeriesStatus.steady_high, SeriesStatus.steady_from, SeriesStatus.review_by)
+    .join(SeriesRow, (SeriesRow.asset_id == SeriesStatus.asset_id) & (SeriesRow.parameter == SeriesStatus.parameter))
+    .where(_OF_THESE_ASSETS, SeriesRow.last_time >= SeriesStatus.screened_to)
+    .where(SeriesRow.last_time < SeriesStatus.review_by + bindparam("grace"))
+)
 
 # If the newest reading was believed, so are those like it.
 _ADVANCE = """
@@ -36,9 +47,7 @@ def statuses_of(session: Session, asset_id: str) -> dict[str, SeriesStatus]:
 
 def latest_believed(session: Session, assets: Collection[str]) -> list[Reading]:
     """The newest believed reading of each series of these assets. It may be a jump that is not yet confirmed."""
-    status = SeriesStatus
-    columns = select(status.asset_id, status.parameter, status.believed_time, status.believed_value)
-    rows = session.connection().execute(columns.where(status.asset_id.in_(assets))).all()
+    rows = fetch_exactly(session, _BELIEVED, {"assets": list(assets)})
     return [(asset, name, time, value) for asset, name, time, value in rows if time is not None and value is not None]
 
 
@@ -47,19 +56,12 @@ def steady_readings(session: Session, pending: Sequence[Change], grace: int) -> 
 
     When many machines are due for their regular review at once, most of them may be late by up to `grace`.
     """
-    status = SeriesStatus
-    same = (SeriesRow.asset_id == status.asset_id) & (SeriesRow.parameter == status.parameter)
-    query = (
-        select(status.asset_id, status.parameter, SeriesRow.last_time, SeriesRow.last_value)
-        .add_columns(status.steady_low, status.steady_high, status.steady_from, status.review_by)
-        .join(SeriesRow, same)
-        .where(status.asset_id.in_({change.asset for change in pending}))
-        .where(SeriesRow.last_time < status.review_by + grace, SeriesRow.last_time >= status.screened_to)
-    )
+    assets = list({change.asset for change in pending})
+    rows = fetch_exactly(session, _NEWEST_AND_STEADY_RANGE, {"assets": assets, "grace": grace})
     changed = {(change.asset, change.parameter): change for change in pending}
     steady = {}
     to_review: set[str] = set()
-    for asset, name, time, value, low, high, steady_from, review_by in session.connection().execute(query).all():
+    for asset, name, time, value, low, high, steady_from, review_by in rows:
         change = changed.get((asset, name))
         if change is None or change.since < steady_from:
             continue

@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
+from wearline.core.cached import cached_property
 from wearline.core.calls import near_name
 from wearline.core.errors import InputError
 from wearline.core.texts import _, pgettext

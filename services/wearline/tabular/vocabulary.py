@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from wearline.core import tomlfile
+from wearline.core.cached import cached_property
 from wearline.core.kinds import SHIPPED_KINDS, load_kind_file
 from wearline.core.specs import Kind, Parameter
 from wearline.core.texts import spellings_of

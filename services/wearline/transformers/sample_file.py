@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cached_property
 
 import numpy as np
 
+from wearline.core.cached import cached_property
 from wearline.core.calls import remark
 from wearline.core.errors import InputError
 from wearline.core.texts import _, ngettext

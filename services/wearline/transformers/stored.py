@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cached_property
 
 import numpy as np
 
 from wearline.assets import Asset, repairs_of
 from wearline.core.backend import Backend
+from wearline.core.cached import cached_property
 from wearline.core.names import series_name, split_series
 from wearline.core.reading_store import BEGINNING, Series
 from wearline.core.times import DAY_US, to_micros

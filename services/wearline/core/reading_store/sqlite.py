@@ -47,7 +47,7 @@ class SqliteReadings:
     def write(self, readings: Sequence[Reading]) -> Refusals:
         ids = self._ids
         with self._connection() as db:
-            if new := {reading[:2] for reading in readings} - ids.keys():
+            if new := {reading[:2] for reading in readings}.difference(ids):  # `- ids.keys()` would walk every series.
                 with db:
                     db.executemany("INSERT OR IGNORE INTO series (asset, parameter) VALUES (?, ?)", new)
                 ids.update({key: db.execute(_SERIES_ID, key).fetchone()[0] for key in new})
