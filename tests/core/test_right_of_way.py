@@ -1,11 +1,13 @@
 """Analyses wait for alerts and pages, but never for ever, and never while they hold the lock."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import text
 
 from wearline.core import changes, right_of_way
+from wearline.core.cached import cached_property
 
 
 @pytest.fixture
@@ -31,6 +33,18 @@ def test_only_an_analysis_waits_and_after_a_long_wait_it_runs_on(backend, waits)
             query(backend)
             query(backend)
     assert waits == ["wait"]
+
+
+def test_an_analysis_that_waits_inside_a_cached_property_holds_up_no_other_thread():
+    both_inside = threading.Barrier(2, timeout=20)
+
+    class Series:
+        @cached_property
+        def events(self):
+            return both_inside.wait()
+
+    with ThreadPoolExecutor(2) as threads:
+        assert sorted(threads.map(lambda series: series.events, [Series(), Series()])) == [0, 1]
 
 
 def test_the_holder_of_the_lock_does_not_wait(backend, waits):

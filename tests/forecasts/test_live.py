@@ -6,6 +6,8 @@ import pytest
 from support import shared_data
 from support.plant import NOW, add_asset, add_readings, refit
 from support.wear import LIMIT, NEW, wear
+from wearline.assets import get_asset
+from wearline.core import changes
 from wearline.core.times import DAY_US, to_micros
 from wearline.forecasts import fleets
 from wearline.forecasts.history_file import read_histories
@@ -93,6 +95,27 @@ def test_a_lone_limit_is_forecast_in_its_direction(client, backend):
         add_readings(backend, name, "gap", 40 - wear(range(76)))
     assert gap(client, backend, "below")["gamma_life"]["50"] == pytest.approx(25, rel=0.15)
     assert gap(client, backend, "above")["status"] == "at_limit"
+
+
+@pytest.mark.parametrize(
+    ("most_paths", "queued"), [(3, {"sensor", "round", "other round"}), (2, {"round", "other round"})]
+)
+def test_an_ended_life_sends_only_the_seldom_read_parts_of_a_large_fleet_to_a_refit(
+    backend, monkeypatch, most_paths, queued
+):
+    for name, step in (
+        ("sensor", timedelta(hours=1)),
+        ("round", timedelta(days=7)),
+        ("other round", timedelta(days=7)),
+    ):
+        add_asset(backend, name, parameters={"gap": GAP})
+        add_readings(backend, name, "gap", wear(range(20)), step)
+    refit(backend)
+    monkeypatch.setattr(fleets, "MOST_PATHS", most_paths)
+    with backend.state.write() as session:
+        fleet = fleets.fleet_key(get_asset(session, backend.kinds, "sensor"), "gap")
+        fleets.refit_fleet(session, fleet, by_a_finished_life=True)
+        assert {change.asset for change in changes.pending(session, "forecasting")} == queued
 
 
 def test_priors_are_set_on_the_parameter(client, backend):

@@ -25,6 +25,12 @@ def test_a_forecast_becomes_a_proposal_that_says_its_costs_are_defaults(plant):
     assert not plant.orders()
 
 
+def test_a_reason_gives_its_costs_in_the_plants_currency(plant):
+    plant.call("PUT", "/plan/rules", currency="UAH")
+    plant.motor("M-1", 60)
+    assert " UAH in expected cost." in plant.orders()["M-1"]["delay"]
+
+
 def test_small_changes_of_forecast_move_nothing(plant):
     for n in range(8):
         plant.motor(f"M-{n}", 70 + 9 * n)

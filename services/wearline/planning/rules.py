@@ -1,6 +1,5 @@
 """The live plan's rules: crew, outages, blackouts, redundancy and budget."""
 
-import functools
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -14,6 +13,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import WHOLE_PLANT, AssetRow, set_zones, site_names, time_at, zones_by_site
 from wearline.core import changes
 from wearline.core.backend import Backend
+from wearline.core.cached import cached_property
 from wearline.core.database import upsert
 from wearline.core.errors import InputError
 from wearline.core.fields import TimeZone
@@ -141,7 +141,7 @@ class Rules(Strict):
         # No outage's name holds a slash, so a machine's own outage cannot be taken for a shared one.
         return self._shared.get(asset_id, f"/{asset_id}")
 
-    @functools.cached_property
+    @cached_property
     def _shared(self) -> dict[str, str]:
         return {asset: outage.name for outage in self.outages for asset in outage.assets}
 
