@@ -32,6 +32,11 @@ def client_of(backend):
     return TestClient(create_app(backend), headers={"Authorization": f"Bearer {TOKEN}"})
 
 
+def without_the_next_check(answer):
+    """A search's next check is not stored. It is planned anew, and how well depends on the computer's speed."""
+    return {key: value for key, value in answer.items() if key not in ("next", "expected_cost", "optimal")}
+
+
 def only_what_was_there(now, then):
     """Later versions may add fields."""
     if isinstance(now, dict) and isinstance(then, dict):
@@ -43,6 +48,8 @@ def only_what_was_there(now, then):
 
 def assert_answers_as_it_did(client, site):
     for path, then in json.loads((site / "answers.json").read_text()).items():
+        if path.startswith("searches/"):
+            then = without_the_next_check(then)
         assert then == only_what_was_there(client.get(f"/api/v1/{path}").json(), then), path
 
 
