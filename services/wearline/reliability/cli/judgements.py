@@ -43,7 +43,7 @@ def sample_size(
     ] = None,
     budget: Annotated[float | None, typer.Option(help="The most that the test may cost.")] = None,
     choose: Annotated[
-        Literal["least_cost", "most_information", "information_per_cost"] | None,
+        Literal["least_cost", "information_per_cost", "most_information"] | None,
         typer.Option(help="How to choose the test. Default: the first that the given costs allow."),
     ] = None,
     good: Annotated[
