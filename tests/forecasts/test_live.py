@@ -216,7 +216,8 @@ def test_a_large_fleet_is_sampled_in_proportion(backend, monkeypatch):
         machine(backend, f"M{number}", 104 if number < 8 else 10 + number)
     refit(backend)
     with backend.state.read() as session:
-        members = fleets.members_of(session, fleets.fleet_key(add_asset(backend, "M0", parameters={"gap": GAP}), "gap"))
+        key = fleets.fleet_key(add_asset(backend, "M0", parameters={"gap": GAP}), "gap")
+        members = fleets.members_of(session, key, fleets.AgeGroups(backend.clock))
     fleet = Fleet(tuple(member.path for member in members))
     assert (len(members), fleet.ended, fleet.censored) == (7, 4, 6)
 

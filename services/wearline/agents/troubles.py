@@ -1,9 +1,9 @@
 """What is wrong with the senders that are still heard, in words for an alert."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.agents.rejections import Run, rejection_runs
@@ -29,9 +29,9 @@ class Trouble:
     time_left: str = UNWATCHED
 
 
-def present_troubles(session: Session, now: datetime) -> list[Trouble]:
+def present_troubles(session: Session, agents: Iterable[AgentRow], now: datetime) -> list[Trouble]:
     found = []
-    for agent in session.scalars(select(AgentRow)):
+    for agent in agents:
         found += [trouble for where in agent.problems if (trouble := _reported(agent, where))]
         found += _slow_clocks(agent, now)
     return found + [_rejected(run) for run in rejection_runs(session, now)]

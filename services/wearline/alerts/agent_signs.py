@@ -36,7 +36,7 @@ def judge_agents(
     agents = session.scalars(select(AgentRow)).all()
     of_agents = {key: sign for key, sign in signs.items() if sign.type == "agent"}
     by_sender: dict[str, list[Trouble]] = defaultdict(list)
-    for trouble in present_troubles(session, now):
+    for trouble in present_troubles(session, agents, now):
         by_sender[trouble.sender].append(trouble)
     verdicts: Verdicts = {}
     # A program that posts its readings over HTTP is no agent, but its readings can be rejected too.

@@ -28,6 +28,7 @@ _DENSE_GAP_US = 6.5 * 3600e6  # The next reading comes soon enough to wait for.
 _DENSE_READINGS = 6
 _LOOK_BACK = 24  # readings
 _REFRESH = timedelta(minutes=1)  # of an open sign's words
+_CALM_REFRESH = timedelta(minutes=10)  # on a large site, while the value has hardly moved
 _MARKS = {"limit": _("the limit is {value}"), "warning": _("the warning level is {value}")}
 _TITLES = {"limit": _("{label} has passed its limit"), "warning": _("{label} has passed its warning level")}
 
@@ -49,7 +50,7 @@ def span_of(parameter: Parameter) -> float:
 
 
 def judge_level(
-    machine: Machine, latest: Latest, rule: Rule, sign: SignRow | None, *, afresh: bool
+    machine: Machine, latest: Latest, rule: Rule, sign: SignRow | None, *, afresh: bool, is_calm: bool
 ) -> Sign | Cleared | None:
     """None means no change. `afresh` says that settings, repairs or forecasts may have changed too."""
     levels = rule.levels(machine.asset.parameters[latest.name])
@@ -60,7 +61,7 @@ def judge_level(
     if levels.warning is None and levels.limit is None:
         return NOT_WATCHED
     check = _Check(machine, latest, rule, levels)
-    if sign and not afresh and check.says_nothing_new(sign):
+    if sign and not afresh and check.says_nothing_new(sign, _CALM_REFRESH if is_calm else _REFRESH):
         return None
     if latest.time < check.start:
         return REPAIRED
@@ -85,8 +86,8 @@ class _Check:
     def start(self) -> int:
         return self._machine.episode_start(self._latest.name)
 
-    def says_nothing_new(self, sign: SignRow) -> bool:
-        just_shown = not sign.historic and from_micros(self._latest.time) - sign.as_of < _REFRESH
+    def says_nothing_new(self, sign: SignRow, refresh: timedelta) -> bool:
+        just_shown = not sign.historic and from_micros(self._latest.time) - sign.as_of < refresh
         return just_shown and not (self._may_worsen(sign) or self._is_back)
 
     def begin(self) -> Sign | None:

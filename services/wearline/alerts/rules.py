@@ -12,6 +12,7 @@ from wearline.alerts.stored import AlertType, Severity, lock_alerts
 from wearline.alerts.tables import AlertRule
 from wearline.assets import Asset, AssetRow, all_assets, get_asset
 from wearline.core import changes
+from wearline.core.cached import cached_property
 from wearline.core.errors import InputError, NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.names import Name, SeriesName, Tag, split_series
@@ -25,6 +26,7 @@ _Value = Annotated[float, Field(gt=-1e30, lt=1e30)]
 
 SCOPE = ("type", "kind", "asset", "agent", "parameter")
 _LEVELS = ("warning", "limit", "clear_at")
+_VALUES = {*_LEVELS, "direction", "per_day"}
 _OF_ASSETS = ("kind", "asset")
 # What a rule of each type may hold, beside `enabled` and `severity`.
 FIELDS = {
@@ -76,7 +78,7 @@ class Rule(Strict):
             )
         if self.kind and self.asset:
             raise ValueError(_("name a kind or an asset, not both"))
-        if not self.parameter and (valued := given.keys() & {*_LEVELS, "direction", "per_day"}):
+        if not self.parameter and (valued := given.keys() & _VALUES):
             raise ValueError(_("name the parameter that {valued} is for", valued=min(valued)))
         if given.keys() <= set(SCOPE):
             raise ValueError(_("the rule changes nothing; give it at least one setting"))
@@ -126,6 +128,16 @@ class Rules:
             for name in (None, bare, parameter):
                 settings |= rules.get((kind, asset_id, None, name), {})
         return self._with(type, settings)
+
+    def may_watch_values_of(self, asset_id: str) -> bool:
+        """Whether a rule may give this asset levels or a rate that its own settings do not have."""
+        return not self._with_values.isdisjoint((None, asset_id))
+
+    @cached_property
+    def _with_values(self) -> set[str | None]:
+        """The assets that such rules name. None stands for a wider rule."""
+        rules = [*self._by_type["level"].items(), *self._by_type["rate"].items()]
+        return {asset_id for (_kind, asset_id, *_rest), settings in rules if settings.keys() & _VALUES}
 
     def all_settings(self, type: str, name: str) -> list[Any]:
         """Every value that a rule of this type gives to this setting."""

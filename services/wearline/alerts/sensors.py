@@ -46,6 +46,8 @@ def judge_sensors(machine: Machine, rules: Rules, signs: Mapping[str, SignRow]) 
 
 def assets_with_sensor_news(session: Session, assets: Collection[str]) -> set[str]:
     """Those where a sensor has broken or has been mended since its sign was last judged."""
+    if not assets:
+        return set()
     connection = session.connection()
     among = {"assets": list(assets)}
     differing = set(connection.execute(_BROKEN, among)) ^ set(connection.execute(_KNOWN_AS_BROKEN, among))

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
+from sqlalchemy.orm import Session
+
 from wearline.alerts.agent_signs import judge_agents
 from wearline.alerts.incidents import Incidents, open_signs
 from wearline.alerts.late_results import late_results_are_in
@@ -30,7 +32,7 @@ from wearline.core.reading_store import BEGINNING, Reading
 from wearline.core.times import EPOCH
 from wearline.core.worker import Worker
 from wearline.planning import assets_in_work
-from wearline.screening import latest_believed
+from wearline.screening import inside_their_levels, latest_believed
 
 log = logging.getLogger(__name__)
 
@@ -66,9 +68,9 @@ class Levels(Worker):
             rules = Rules(session)
             now = backend.clock()
             changed = {(change.asset, change.parameter) for change in pending}
-            assets = known_assets(session, backend.kinds, {asset for asset, _ in changed})
+            signs = open_signs(session, SignRow.type == "level", SignRow.asset_id.in_({a for a, _ in changed}))
+            assets = known_assets(session, backend.kinds, _worth_a_look(session, changed, rules, signs))
             machines = {asset_id: Machine(backend, session, asset, now) for asset_id, asset in assets.items()}
-            signs = open_signs(session, SignRow.type == "level", SignRow.asset_id.in_(assets))
             whole = {asset for asset, name in changed if name == WHOLE_ASSET}
             onward = {(asset, name) for asset, name in changed if name in (WHOLE_ASSET, NO_SERIES) and asset in assets}
             onward |= {(asset_id, NO_SERIES) for asset_id in assets_with_sensor_news(session, assets)}
@@ -82,7 +84,8 @@ class Levels(Worker):
                 verdicts.pop(key, None)
                 with _log_and_skip_errors(asset_id):
                     rule = rules.of("level", asset, name)
-                    if verdict := judge_level(machines[asset_id], latest, rule, signs.get(key), afresh=afresh):
+                    sign = signs.get(key)
+                    if verdict := judge_level(machines[asset_id], latest, rule, sign, afresh=afresh, is_calm=is_calm):
                         verdicts[key] = verdict
                 if self._is_at_another_level(asset, latest):
                     at_another_level.add((asset_id, WHOLE_ASSET))
@@ -119,6 +122,13 @@ class Levels(Worker):
             return False
         self._handed_on[key] = (latest.time, latest.value, max(owed - 1, 0))
         return True
+
+
+def _worth_a_look(session: Session, changed: set[tuple[str, str]], rules: Rules, signs: dict[str, SignRow]) -> set[str]:
+    """Screening has held calm readings against the machine's own levels. Inside those, they can only clear a sign."""
+    assets = {asset for asset, _ in changed}
+    watched = {asset for asset, name in changed if name != CALM or rules.may_watch_values_of(asset)}
+    return assets - inside_their_levels(session, assets - watched - {sign.asset_id for sign in signs.values()})
 
 
 def _to_judge(

@@ -17,9 +17,9 @@ from wearline.app.embedded_broker import EmbeddedBroker
 from wearline.app.logs import set_up_logs
 from wearline.app.web import create_app
 from wearline.app.workers import ROLES, Workers
-from wearline.assets.register import put_asset
+from wearline.assets.register import note_changed_kinds, put_asset
 from wearline.core.backend import Backend
-from wearline.core.errors import InputError
+from wearline.core.errors import InputError, Unavailable
 from wearline.core.settings import Settings
 from wearline_edge.broker import Broker
 
@@ -89,10 +89,16 @@ def _set_up(backend: Backend) -> None:
     settings = backend.settings
     given = settings.admin_token.get_secret_value() if settings.admin_token else None
     # Replicas may start together, and each would add the same token.
-    with backend.state.exclusive("set_up", wait_s=60), backend.state.write() as session:
-        for asset_id, spec in settings.assets.items():
-            put_asset(session, backend.kinds, asset_id, spec)
-        made = ensure_first_token(session, given, backend.clock())
+    with backend.state.exclusive("set_up", wait_s=60) as is_ours:
+        if not is_ours:
+            raise Unavailable(
+                "Another server has been starting on this database for a minute. Start this one after it."
+            )
+        with backend.state.write() as session:
+            note_changed_kinds(session, backend.kinds)
+            for asset_id, spec in settings.assets.items():
+                put_asset(session, backend.kinds, asset_id, spec)
+            made = ensure_first_token(session, given, backend.clock())
     if made:
         print(f"The admin token, shown only this once: {made}", file=sys.stderr)
         print(f"Make your own account at {settings.console_url}/setup?token={made}", file=sys.stderr)

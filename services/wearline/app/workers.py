@@ -87,6 +87,9 @@ class Workers:
             worked = worker.counted_step()
         if worked:
             metrics.STEP_SECONDS.labels(name).observe(time.monotonic() - started)
+            if worker.rest_s:
+                with right_of_way.urgent():  # It makes room for an alert, and not for the analyses.
+                    self._stop.wait(worker.rest_s)
         else:
             bell.wait(worker.idle_s)
         if worker.woken_by:  # Readings that come one by one are gathered, because each step has a fixed cost.

@@ -33,7 +33,7 @@ class Asset:
 
     @property
     def points(self) -> list[str]:
-        return sorted({split_series(name)[0] for name in self.parameters} - {""})
+        return sorted({split_series(name)[0] for name in self.parameters if "/" in name})
 
     def series_of(self, parameter: str) -> list[str]:
         """The names of this parameter's series: the asset's own, then that of each point."""

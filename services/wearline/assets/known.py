@@ -27,7 +27,7 @@ def known_assets(session: Session, kinds: Kinds, ids: Collection[str]) -> dict[s
     """
     known = _known.setdefault(kinds, {})
     assets = {}
-    for name, kind, spec, point_series in fetch_exactly(session, _STORED, {"ids": list(ids)}):
+    for name, kind, spec, point_series in fetch_exactly(session, _STORED, {"ids": list(ids)}) if ids else ():
         entry = known.get(name)
         if entry is None or entry[0] != (spec, point_series):
             row = AssetRow(id=name, kind=kind, spec=json.loads(spec), point_series=point_series)

@@ -1,5 +1,7 @@
 """The register: finding assets, and storing their settings."""
 
+import hashlib
+
 from sqlalchemy import ColumnElement, and_, select, true
 from sqlalchemy.orm import Session
 
@@ -11,7 +13,9 @@ from wearline.core.bulk import fetch_column
 from wearline.core.errors import InputError, NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.names import folded, split_series
+from wearline.core.reading_store import BEGINNING
 from wearline.core.specs import AssetSpec, Kind
+from wearline.core.tables import Fact
 from wearline.core.texts import _
 
 
@@ -72,6 +76,17 @@ def store_spec(session: Session, asset_id: str, spec: AssetSpec) -> AssetRow:
     session.flush()
     changes.mark_asset(session, changes.SET_UP, asset_id)
     return row
+
+
+def note_changed_kinds(session: Session, kinds: Kinds) -> None:
+    """For a start. A kind's file may have new levels, and then its machines are judged again."""
+    for name, kind in kinds.all.items():
+        digest = hashlib.sha256(kind.model_dump_json().encode()).hexdigest()
+        known = session.get(Fact, f"kind/{name}")
+        if known and known.value != digest:
+            tags = session.scalars(select(AssetRow.id).filter_by(kind=name))
+            changes.mark(session, changes.SET_UP, {(tag, changes.WHOLE_ASSET): BEGINNING for tag in tags})
+        session.merge(Fact(name=f"kind/{name}", value=digest))
 
 
 def asset_from_row(row: AssetRow, kinds: Kinds) -> Asset:

@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from wearline.assets import asset_from_row, get_asset
-from wearline.condition.fleet import Sort, count_by_state, fleet_query, site_tree, sorted_fleet
+from wearline.condition.fleet import Sort, count_by_state, fleet_query, page_of, site_tree, sorted_fleet
 from wearline.condition.small_trend import trend_svg
 from wearline.condition.states import STATES
 from wearline.condition.stored import stored_reasons
@@ -37,14 +37,11 @@ def fleet_page(
     page: Annotated[int, Query(ge=1, le=10**6)] = 1,
 ) -> Response:
     with backend.state.read() as session:
-        query = (
-            sorted_fleet(fleet_query(site, kind, state, q, area=area), sort)
-            .offset((page - 1) * _PER_PAGE)
-            .limit(_PER_PAGE + 1)
-        )
-        rows = [(asset_from_row(row, backend.kinds), outlook) for row, outlook in session.execute(query)]
-        counts = count_by_state(session, site, kind, q, area)
+        query = sorted_fleet(fleet_query(site, kind, state, q, area=area), sort)
+        shown = page_of(session, query, (page - 1) * _PER_PAGE, _PER_PAGE + 1)
+        rows = [(asset_from_row(row, backend.kinds), outlook) for row, outlook in shown]
         tree = site_tree(session)
+        counts = count_by_state(session, site, kind, q, area) if site or kind or q or area else tree.states
     return render(
         request,
         "condition/fleet.html",

@@ -4,13 +4,14 @@ import logging
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 from pydantic import TypeAdapter
-from sqlalchemy import or_, select
+from sqlalchemy import bindparam, or_, select
 from sqlalchemy.orm import Session
 
 from wearline.assets import AssetRow, zone_of
-from wearline.condition.decide import Life, condition_of, may_promise, undecided
+from wearline.condition.decide import Condition, Life, condition_of, may_promise, undecided
 from wearline.condition.evidence import Evidence, OpenAlert
 from wearline.condition.needs import Need
 from wearline.condition.reasons import Reason, alert_reason
@@ -26,24 +27,41 @@ log = logging.getLogger(__name__)
 QUEUE = "condition"
 
 _EXISTS = select(AssetRow.id).filter_by(id=ASSET)
+_OPEN_ALERTS = select(Outlook.alerts).filter_by(asset_id=ASSET)
 _ALERTS = TypeAdapter(list[OpenAlert])
+_IS_DUE = or_(Outlook.review_at.is_(None), Outlook.review_at <= bindparam("now"))
+_DUE_FOR_REVIEW = select(Outlook.asset_id).where(_IS_DUE).limit(bindparam("limit"))
 _NEEDS = TypeAdapter(list[Need])
 _REASONS = TypeAdapter(list[Reason])
 
 
-def decide_and_store(session: Session, evidence: Evidence, now: datetime) -> None:
-    """The evidence is gathered beforehand, so that ingest need not wait. Only the alerts are read under the lock."""
+class Decision(NamedTuple):
+    evidence: Evidence  # with the open alerts
+    condition: Condition
+
+
+def decide(session: Session, evidence: Evidence, now: datetime) -> Decision:
+    """It needs no lock, so that ingest and alerts need not wait for it."""
+    asset = evidence.asset
+    alerts = _ALERTS.validate_python(session.scalar(_OPEN_ALERTS, {"asset": asset.id}) or [])
+    evidence = replace(evidence, alerts=alerts)
+    try:
+        with days_in(zone_of(session, asset.spec.site)):
+            return Decision(evidence, condition_of(evidence, now))
+    except (ArithmeticError, LookupError, ValueError):  # One asset's odd data must not hold up the fleet.
+        log.exception("Could not decide the condition of %s.", asset.id)
+        return Decision(evidence, undecided(alerts, now))
+
+
+def store_decision(session: Session, decision: Decision, now: datetime) -> None:
+    """If the alerts have changed meanwhile, it is decided again, so that the state is never better than they are."""
+    evidence, condition = decision
     asset = evidence.asset
     if session.scalar(_EXISTS, {"asset": asset.id}) is None:
         return
     outlook = _locked(session, asset.id)
-    alerts = _ALERTS.validate_python(outlook.alerts or [])
-    try:
-        with days_in(zone_of(session, asset.spec.site)):
-            condition = condition_of(replace(evidence, alerts=alerts), now)
-    except (ArithmeticError, LookupError, ValueError):  # One asset's odd data must not hold up the fleet.
-        log.exception("Could not decide the condition of %s.", asset.id)
-        condition = undecided(alerts, now)
+    if _ALERTS.validate_python(outlook.alerts or []) != evidence.alerts:
+        condition = decide(session, evidence, now).condition
     needs = _NEEDS.dump_python(list(condition.needs), mode="json", exclude={"__all__": {"topics"}})
     if needs != (outlook.needs or []):
         changes.mark_asset(session, ["planning"], asset.id)
@@ -94,8 +112,7 @@ def needs_by_asset(session: Session, asset_ids: Collection[str] | None = None) -
 
 def due_for_review(session: Session, now: datetime, limit: int) -> list[str]:
     """The assets whose condition may have changed because time has passed."""
-    due = or_(Outlook.review_at.is_(None), Outlook.review_at <= now)
-    return list(session.scalars(select(Outlook.asset_id).where(due).limit(limit)))
+    return list(session.scalars(_DUE_FOR_REVIEW, {"now": now, "limit": limit}))
 
 
 def _locked(session: Session, asset_id: str) -> Outlook:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from sqlalchemy import BigInteger, bindparam, case, delete, select, tuple_, update
+from sqlalchemy import BigInteger, ColumnElement, bindparam, case, delete, func, select, tuple_, update
 from sqlalchemy.orm import Session
 
 from wearline.core import passes
@@ -60,10 +60,20 @@ class Change(NamedTuple):
         return (self.lowest, self.highest) != _ANY_VALUE
 
 
+_IS_PENDING = (ChangeRow.service == bindparam("service")) & ChangeRow.asset_id.not_in(
+    select(Fact.value).where(Fact.name.startswith(_HELD))
+)
+_KEY = (ChangeRow.service, ChangeRow.asset_id, ChangeRow.parameter)
+_ASSETS_PENDING = (
+    select(ChangeRow.asset_id)
+    .where(_IS_PENDING)
+    .group_by(ChangeRow.asset_id)
+    .order_by(func.min(ChangeRow.queued))
+    .limit(bindparam("limit"))
+)
 _PENDING = (
     select(*(ChangeRow.__table__.c["asset_id" if name == "asset" else name] for name in Change._fields))
-    .where(ChangeRow.service == bindparam("service"))
-    .where(ChangeRow.asset_id.not_in(select(Fact.value).where(Fact.name.startswith(_HELD))))
+    .where(_IS_PENDING, ChangeRow.asset_id.not_in(bindparam("leaving", expanding=True)))
     .order_by(ChangeRow.queued)
     .limit(bindparam("limit"))
 )
@@ -106,7 +116,8 @@ def _queue(session: Session, followers: Sequence[str], rows: Sequence[Sequence[o
             followers (service) AS (VALUES {services})
         INSERT INTO changes
             (service, asset_id, parameter, since, newest, version, rewound, queued, lowest, highest, passes, routine)
-        SELECT service, asset_id, parameter, since, since, {now}, {now}, {queued}, lowest, highest, passes, {routine}
+        SELECT service, asset_id, parameter, since, since, {{value}}, {{value}}, {{value}},
+            lowest, highest, passes, {routine}
         FROM followers, marked WHERE true
         ON CONFLICT (service, asset_id, parameter) DO UPDATE SET
             since = CASE WHEN excluded.since < changes.since THEN excluded.since ELSE changes.since END,
@@ -119,7 +130,7 @@ def _queue(session: Session, followers: Sequence[str], rows: Sequence[Sequence[o
             passes = excluded.passes,
             version = changes.version + 1
     """
-    execute_on_rows(session, statement, rows)
+    execute_on_rows(session, statement, rows, now, now, queued)
     wake_on_commit(session, followers)
 
 
@@ -127,22 +138,30 @@ def mark_asset(session: Session, followers: Iterable[str], asset: str, *, routin
     mark(session, followers, {(asset, WHOLE_ASSET): BEGINNING}, routine=routine)
 
 
-def pending(session: Session, service: str, limit: int = 200) -> list[Change]:
-    """Those that have waited longest, and routine ones last."""
-    rows = fetch_exactly(session, _PENDING, {"service": service, "limit": limit})
+def pending(session: Session, service: str, limit: int = 200, leaving: Collection[str] = ()) -> list[Change]:
+    """Those that have waited longest, and routine ones last. `leaving` names assets whose changes are left out."""
+    rows = fetch_exactly(session, _PENDING, {"service": service, "limit": limit, "leaving": list(leaving)})
     taken = [Change(*row) for row in rows]
     passes.note_taken(service, ((change.asset, change.passes) for change in taken))
     return taken
 
 
+def assets_pending(session: Session, service: str, limit: int) -> list[str]:
+    """The assets whose changes come first."""
+    return [asset for (asset,) in fetch_exactly(session, _ASSETS_PENDING, {"service": service, "limit": limit})]
+
+
 def put_off(session: Session, service: str, assets: Collection[str]) -> None:
     """Makes these assets' changes routine, so that the follower looks at newer ones before it goes on with these."""
     if assets:
-        key = (ChangeRow.service, ChangeRow.asset_id, ChangeRow.parameter)
-        found = select(*key).filter_by(service=service, routine=False).where(ChangeRow.asset_id.in_(assets))
-        # One that is being marked just now is left as it is: waiting for it could deadlock.
-        own = update(ChangeRow).where(tuple_(*key).in_(found.with_for_update(skip_locked=True).correlate(None)))
+        found = (ChangeRow.service == service) & ~ChangeRow.routine & ChangeRow.asset_id.in_(assets)
+        own = update(ChangeRow).where(_unless_locked(found))
         session.connection().execute(own.values(routine=True, queued=ChangeRow.queued + _ROUTINE_DELAY))
+
+
+def _unless_locked(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    """On PostgreSQL, a change that is being marked just now is left as it is: waiting for it could deadlock."""
+    return tuple_(*_KEY).in_(select(*_KEY).where(condition).with_for_update(skip_locked=True).correlate(None))
 
 
 def hold_only(session: Session, assets: Collection[str]) -> None:
@@ -158,6 +177,8 @@ def done(session: Session, service: str, changes: Iterable[Change]) -> None:
     would have a slow follower go through the whole history again on every pass.
     """
     taken = list(changes)
+    if not taken:
+        return
     _remove(session, [(service, c.asset, c.parameter, c.version) for c in taken])
     again = set(session.connection().execute(_STAYING, {"service": service, "assets": list({c.asset for c in taken})}))
     rows = [{"a": c.asset, "p": c.parameter, "v": c.version, "n": c.newest} for c in taken if c[:2] in again]
@@ -172,6 +193,21 @@ def done(session: Session, service: str, changes: Iterable[Change]) -> None:
         now = time.time_ns() // 1000
         queued = case((ChangeRow.routine, now + _ROUTINE_DELAY), else_=now)
         session.connection().execute(update(ChangeRow).where(*same).values(since=since, queued=queued), rows)
+
+
+class Removal:
+    """In place of `done`, for a follower that deals with its changes inside the database. It is built once."""
+
+    def __init__(self, service: str, is_done: ColumnElement[bool]) -> None:
+        own = (ChangeRow.service == service) & is_done
+        self._by_dialect = {
+            "sqlite": delete(ChangeRow).where(own),
+            "postgresql": delete(ChangeRow).where(_unless_locked(own)),
+        }
+
+    def run(self, session: Session, values: Mapping[str, object]) -> None:
+        connection = session.connection()
+        connection.execute(self._by_dialect[connection.dialect.name], values)
 
 
 def _remove(session: Session, rows: list[tuple[str, str, str, int]]) -> None:

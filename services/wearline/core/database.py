@@ -36,8 +36,10 @@ _MIGRATIONS = Path(__file__).parents[1] / "app" / "migrations"
 
 class Database:
     def __init__(self, url: str) -> None:
+        url = url.replace("postgresql://", "postgresql+psycopg://", 1)
         try:
-            self.engine = create_engine(url.replace("postgresql://", "postgresql+psycopg://", 1), max_overflow=60)
+            # The connection that was used last has the warmest cache.
+            self.engine = create_engine(url, pool_size=10, max_overflow=55, pool_use_lifo=True)
         except (ArgumentError, ImportError, TypeError, ValueError) as error:
             raise InputError(
                 _(
@@ -187,14 +189,18 @@ def upsert(session: Session, table: type[Base]) -> sqlite.Insert | postgresql.In
     return sqlite.insert(table) if session.get_bind().dialect.name == "sqlite" else postgresql.insert(table)
 
 
-def execute_on_rows(session: Session, statement: str, rows: Sequence[Sequence[Any]]) -> None:
-    """Runs SQL in which {rows} stands for a VALUES list: ingest's way, many times quicker than row by row."""
+def execute_on_rows(session: Session, statement: str, rows: Sequence[Sequence[Any]], *after: Any) -> None:
+    """Runs SQL in which {rows} stands for a VALUES list: ingest's way, many times quicker than row by row.
+
+    Each {value} behind it takes one of `after`. A value written into the text would have it compiled anew each time.
+    """
     connection = session.connection()
     mark = "?" if connection.dialect.name == "sqlite" else "%s"
     for start in range(0, len(rows), _ROWS_PER_STATEMENT):
         part = rows[start : start + _ROWS_PER_STATEMENT]
         values = ", ".join([f"({', '.join([mark] * len(part[0]))})"] * len(part))
-        connection.exec_driver_sql(statement.format(rows=f"VALUES {values}"), tuple(chain.from_iterable(part)))
+        text = statement.format(rows=f"VALUES {values}", value=mark)
+        connection.exec_driver_sql(text, (*chain.from_iterable(part), *after))
 
 
 def _lock_postgresql(connection: Connection, job: str, wait_s: float) -> bool:
@@ -258,7 +264,7 @@ def _set_up_sqlite(engine: Engine) -> None:
     def begin(connection: Connection) -> None:
         # A reader that turns writer fails at once if another has written, so writers queue from the start.
         if not connection.get_execution_options().get("writes"):
-            connection.exec_driver_sql("BEGIN")
+            connection.connection.cursor().execute("BEGIN")
         elif not _begin_writing_soon(connection.connection.driver_connection):
             connection.exec_driver_sql("BEGIN IMMEDIATE")
 

@@ -47,6 +47,7 @@ class Fact(Base):
 
 class ChangeRow(Base):
     __tablename__ = "changes"
+    __table_args__ = ({"sqlite_with_rowid": False},)  # Every reading adds and removes a row, so it has only one tree.
 
     service: Mapped[str] = mapped_column(primary_key=True)
     asset_id: Mapped[str] = mapped_column(primary_key=True)

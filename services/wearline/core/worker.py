@@ -34,6 +34,11 @@ class Worker(ABC):
         return True
 
     @property
+    def rest_s(self) -> float:
+        """The pause after a step that did find work."""
+        return 0.0
+
+    @property
     def overloaded(self) -> bool:
         """Whether the other workers should give way to this one."""
         return False

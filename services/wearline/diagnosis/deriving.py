@@ -1,15 +1,16 @@
 """Writes a parameter that is worked out from another, a piece at a time, and never over what a device sent."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import bindparam, select
+from sqlalchemy import select
 
-from wearline.assets import get_asset
+from wearline.assets import Asset, get_asset
 from wearline.core.backend import Backend
 from wearline.core.cached import cached_property
 from wearline.core.database import ASSET
@@ -25,10 +26,7 @@ log = logging.getLogger(__name__)
 HOUR_US = DAY_US // 24
 PIECE = 20_000  # readings held at once
 _SILENCE = 7 * DAY_US  # If a device stops sending a series for this long, Wearline carries it on.
-_SERIES = select(SeriesRow).filter_by(asset_id=ASSET, parameter=bindparam("name"))
-_SERIES_AND_SPAN = _SERIES.add_columns(DerivedSpan).outerjoin(
-    DerivedSpan, (DerivedSpan.asset_id == SeriesRow.asset_id) & (DerivedSpan.parameter == SeriesRow.parameter)
-)
+_SPANS = select(DerivedSpan).filter_by(asset_id=ASSET)
 
 
 @dataclass
@@ -36,20 +34,35 @@ class Deriver:
     backend: Backend
     asset: str
     series: dict[str, SeriesRow]
+    _settings: Asset | None = None
+    _unwritten: dict[str, tuple[DerivedSpan, Series]] | None = None  # None outside `writing_together`
 
     @classmethod
-    def of(cls, backend: Backend, asset: str) -> "Deriver":
+    def of(cls, backend: Backend, asset: str | Asset) -> "Deriver":
+        """It takes a tag, or the asset if that is at hand."""
+        tag, settings = (asset, None) if isinstance(asset, str) else (asset.id, asset)
         with backend.state.read() as session:
-            return cls(backend, asset, series_of(session, asset))
+            return cls(backend, tag, series_of(session, tag), settings)
 
     @cached_property
     def screened(self) -> Screened:
-        with self.backend.state.read() as session:
-            asset = get_asset(session, self.backend.kinds, self.asset)
-        return Screened.of(self.backend, asset)
+        if self._settings is None:
+            with self.backend.state.read() as session:
+                self._settings = get_asset(session, self.backend.kinds, self.asset)
+        return Screened.of(self.backend, self._settings)
+
+    @contextmanager
+    def writing_together(self) -> Iterator[None]:
+        """Each write has a fixed cost. In here, a series is written only when another needs it, or at the end."""
+        self._unwritten = {}
+        try:
+            yield
+            self._write_if_needed(*self._unwritten)
+        finally:
+            self._unwritten = None
 
     def has(self, *names: str) -> bool:
-        return all(name in self.series for name in names)
+        return all(name in self.series or name in (self._unwritten or ()) for name in names)
 
     def derive(
         self, name: str, source: str, since: int, compute: Callable[[Series], Floats], *, trend: bool = False
@@ -58,6 +71,7 @@ class Deriver:
 
         Those taken at standstill are among them. `trend` leaves out a jump that is not yet confirmed.
         """
+        self._write_if_needed(name, source)
         end = self.series[source].last_time + 1
         if since >= end:
             return
@@ -70,9 +84,10 @@ class Deriver:
             with np.errstate(all="ignore"):  # A value that overflows is dropped just below.
                 values = compute(piece)
             kept = np.isfinite(values)
-            span = self._write(name, Series(piece.times[kept], values[kept]), span)
+            span = self._add(name, Series(piece.times[kept], values[kept]), span)
             if (start := int(piece.times[-1]) + 1) >= end:
                 break
+            self._write_if_needed(name)
 
     def count(self, name: str, source: str, since: int, gains: Callable[[Series], Floats], resets: list[int]) -> None:
         """A counter. `gains` gives its advance over each step between the source's readings."""
@@ -94,6 +109,7 @@ class Deriver:
 
     def beside(self, name: str, times: NDArray[np.int64], reach: int) -> Floats:
         """For each rising time, the nearest believed reading of another series within `reach`, or NaN."""
+        self._write_if_needed(name)
         if name not in self.series:
             return np.full(len(times), np.nan)
         return _nearest(partial(self.screened.read, name, standstill=True), times, reach)
@@ -119,22 +135,27 @@ class Deriver:
         return span
 
     def is_derived(self, name: str) -> bool:
-        return name in self.series and self._ownership(name)[0] is not None
+        self._write_if_needed(name)
+        return self._ownership(name)[0] is not None
+
+    @cached_property
+    def _spans(self) -> dict[str, DerivedSpan]:
+        with self.backend.state.read() as session:
+            return {span.parameter: span for span in session.scalars(_SPANS, {"asset": self.asset})}
 
     def _ownership(self, name: str) -> tuple[DerivedSpan | None, int | None]:
         """The span that is Wearline's, if the series ends with it; and the time of the last reading that was sent."""
-        with self.backend.state.read() as session:
-            found = session.execute(_SERIES_AND_SPAN, {"asset": self.asset, "name": name}).first()
-        if found is None:
+        row = self.series.get(name)
+        if row is None:
             return None, None
-        row, span = found
+        span = self._spans.get(name)
         if span is None or row.last_time > span.last_time or row.last_value not in span.last_values:
             return None, row.last_time
         if row.first_time >= span.first_time:
             return span, None
         return span, int(self.backend.readings.last(self.asset, name, 1, span.first_time).times.max(initial=0))
 
-    def _write(self, name: str, new: Series, span: DerivedSpan | None) -> DerivedSpan | None:
+    def _add(self, name: str, new: Series, span: DerivedSpan | None) -> DerivedSpan | None:
         if not len(new.times):
             return span
         first = int(new.times[0])
@@ -154,14 +175,29 @@ class Deriver:
             last_time=max(last, span.last_time if span else last),
             last_values=[float(new.values[-1]), *([row.last_value] if row else [])],
         )
-        with self.backend.state.write() as session:
-            save_derived_span(session, span)
-        pairs = zip(new.times.tolist(), new.values.tolist(), strict=True)
-        record(self.backend, {None: [(self.asset, name, time, value) for time, value in pairs]})
-        with self.backend.state.read() as session:
-            if row := session.scalar(_SERIES, {"asset": self.asset, "name": name}):
-                self.series[name] = row
+        if self._unwritten is None:
+            self._write([(span, new)])
+        else:
+            self._unwritten[name] = (span, new)
         return span
+
+    def _write_if_needed(self, *names: str) -> None:
+        if self._unwritten and not self._unwritten.keys().isdisjoint(names):
+            self._write(list(self._unwritten.values()))
+            self._unwritten = {}
+
+    def _write(self, derived: list[tuple[DerivedSpan, Series]]) -> None:
+        self._spans.update((span.parameter, span) for span, _new in derived)
+        with self.backend.state.write() as session:
+            for span, _new in derived:
+                save_derived_span(session, span)
+        readings = [
+            (self.asset, span.parameter, time, value)
+            for span, new in derived
+            for time, value in zip(new.times.tolist(), new.values.tolist(), strict=True)
+        ]
+        record(self.backend, {None: readings})
+        self._reload()
 
     def _reload(self) -> None:
         with self.backend.state.read() as session:

@@ -12,7 +12,7 @@ from wearline.core.errors import NotFound
 from wearline.core.kinds import Kinds
 from wearline.core.texts import _
 from wearline.core.times import to_micros
-from wearline.forecasts.fleets import members_of
+from wearline.forecasts.fleets import AgeGroups, members_of
 from wearline.forecasts.job import part_of, readings_between
 from wearline.forecasts.report import Replays
 from wearline.forecasts.schemas import PartKind
@@ -57,7 +57,7 @@ def backtest_fleet(backend: Backend, fleet: str) -> tuple[PartKind, Replays]:
         kind = next((kind for kind in part_kinds(session, backend.kinds) if kind.id == fleet), None)
         if kind is None:
             raise NotFound(_("There is no such kind of part. Its limit or wear clock may have changed: see the list."))
-        members = members_of(session, fleet)
+        members = members_of(session, fleet, AgeGroups(backend.clock))
         latest = select(PathRow).filter_by(fleet=fleet, ended=True).order_by(PathRow.start.desc(), PathRow.asset_id)
         rows = session.scalars(latest.limit(MOST_REPLAYED)).all()
         assets = {row.asset_id: get_asset(session, backend.kinds, row.asset_id) for row in rows}

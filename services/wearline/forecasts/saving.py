@@ -1,6 +1,7 @@
 """Saves the results of a batch of fits, and tells those who follow them."""
 
 from collections import defaultdict
+from typing import Any
 
 from sqlalchemy import delete, update
 from sqlalchemy.orm import Session
@@ -12,7 +13,7 @@ from wearline.core.times import from_micros
 from wearline.forecasts.fitting import Fitted
 from wearline.forecasts.fleets import drop_paths, refit_fleet, save_paths
 from wearline.forecasts.job import Job
-from wearline.forecasts.stored import keep_forecasts, save_forecast
+from wearline.forecasts.stored import as_past, save_forecast
 from wearline.forecasts.tables import ForecastRow, PathRow
 from wearline.readings import series_of
 
@@ -33,8 +34,6 @@ def save_fits(session: Session, assets: list[Asset], fitted: list[tuple[Job, Fit
         if result.paths:
             for fleet, finished in save_paths(session, (job.asset, job.name), job.fleet, result.paths).items():
                 fleets[fleet] |= finished
-    keep_forecasts(session, (past for _, result in fitted for past in result.replayed), replayed=True)
-    keep_forecasts(session, (result.forecast for _, result in fitted if result.forecast))
     for asset in assets:
         wanted = series_of(session, asset.id).keys() & forecast_parameters(asset)
         dated = [name for name in wanted if asset.parameters[name].dates]
@@ -43,6 +42,12 @@ def save_fits(session: Session, assets: list[Asset], fitted: list[tuple[Job, Fit
         changes.mark_asset(session, changes.RESULTS, asset.id)
     for fleet, finished in fleets.items():
         refit_fleet(session, fleet, finished)
+
+
+def past_rows(fitted: list[tuple[Job, Fitted]]) -> list[dict[str, Any]]:
+    """Their dates take a while to find, so this is done before the database is locked."""
+    replayed = as_past((past for _, result in fitted for past in result.replayed), replayed=True)
+    return replayed + as_past(result.forecast for _, result in fitted if result.forecast)
 
 
 def forecast_parameters(asset: Asset) -> list[str]:

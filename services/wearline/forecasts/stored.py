@@ -1,7 +1,7 @@
 """Each parameter's present forecast, tied to the calendar."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -73,20 +73,19 @@ def save_forecast(session: Session, forecast: Forecast) -> None:
     session.merge(ForecastRow(asset_id=forecast.asset, parameter=forecast.parameter, content=content))
 
 
-def keep_forecasts(session: Session, forecasts: Iterable[Forecast], *, replayed: bool = False) -> None:
-    """For the record of how the date has moved: one a day at first, then one for each 2 % of the age."""
-    rows = [row | {"replayed": replayed} for row in map(_kept_row, forecasts) if row["sure"]]
-    if not rows:
-        return
-    insert = upsert(session, PastForecast)
-    key = ["asset_id", "parameter", "episode_start", "slot"]
-    made = {name: insert.excluded[name] for name in rows[0] if name not in key}
-    session.connection().execute(
-        insert.on_conflict_do_nothing(index_elements=key)
-        if replayed
-        else insert.on_conflict_do_update(index_elements=key, set_=made),
-        rows,
-    )
+def as_past(forecasts: Iterable[Forecast], *, replayed: bool = False) -> list[dict[str, Any]]:
+    """Rows for the record of how the date has moved: one a day at first, then one for each 2 % of the age."""
+    return [row | {"replayed": replayed} for row in map(_kept_row, forecasts) if row["sure"]]
+
+
+def keep_past(session: Session, rows: Sequence[dict[str, Any]]) -> None:
+    """A replayed forecast never takes the place of another."""
+    if rows:
+        insert = upsert(session, PastForecast)
+        key = ["asset_id", "parameter", "episode_start", "slot"]
+        made = {name: insert.excluded[name] for name in rows[0] if name not in key}
+        replacing = insert.on_conflict_do_update(index_elements=key, set_=made, where=~insert.excluded.replayed)
+        session.connection().execute(replacing, rows)
 
 
 def _kept_row(forecast: Forecast) -> dict[str, Any]:

@@ -15,10 +15,11 @@ from wearline.core.worker import Worker
 from wearline.forecasts.detection import time_of
 from wearline.forecasts.executor import open_executor
 from wearline.forecasts.fitting import Fitted, fit, fit_all
-from wearline.forecasts.fleets import Member, fleet_key, members_of
+from wearline.forecasts.fleets import AgeGroups, Member, fleet_key, members_of
 from wearline.forecasts.job import Job, gather
 from wearline.forecasts.refits import due_for_refit
-from wearline.forecasts.saving import QUEUE, save_fits
+from wearline.forecasts.saving import QUEUE, past_rows, save_fits
+from wearline.forecasts.stored import keep_past
 from wearline.readings import SeriesRow
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,7 @@ class Forecasting(Worker):
     def __init__(self, backend: Backend, executor: Executor | None = None) -> None:
         super().__init__(backend)
         self._executor = executor or open_executor(backend.settings)
+        self._age_groups = AgeGroups(backend.clock)
 
     def step(self) -> bool:
         backend = self.backend
@@ -46,7 +48,7 @@ class Forecasting(Worker):
             assets = known_assets(session, backend.kinds, changed)
             due = [each for asset in assets.values() for each in due_for_refit(session, asset, changed[asset.id])]
             keys = {fleet_key(asset, row.parameter) for asset, row, _ in due}
-            fleets = {key: members_of(session, key) for key in keys}
+            fleets = {key: members_of(session, key, self._age_groups) for key in keys}
         fitted = self._fit(due, fleets)
         detected = [
             (job.asset, job.name, time_of(backend, assets[job.asset], job.name, fall))
@@ -55,11 +57,13 @@ class Forecasting(Worker):
         ]
         touched = {asset.id for asset, *_ in due} | {change.asset for change in pending if not change.routine}
         as_before = {(name, changes.WHOLE_ASSET): BEGINNING for name in assets.keys() - touched}
+        past = past_rows(fitted)
         with backend.state.write() as session:
             changes.done(session, QUEUE, pending)  # This comes first, so that the marks below start afresh.
             for repair in detected:
                 record_detected(session, *repair)
             save_fits(session, [asset for asset in assets.values() if asset.id in touched], fitted)
+            keep_past(session, past)
             changes.mark(session, ["condition"], as_before, routine=True)  # It shows the newest readings.
         return True
 

@@ -33,7 +33,7 @@ INPUTS = (ACCELERATIONS[0], *BEARING_SCORES)
 def diagnose(backend: Backend, asset: Asset, since: int) -> None:
     if machine_of(backend.kinds, asset) is None:
         return
-    stored = Deriver.of(backend, asset.id)
+    stored = Deriver.of(backend, asset)
     for point in points_with(stored, INPUTS):
         if learner := PointBaselines.of(stored, point):
             start = max(since - TOGETHER, BEGINNING) if stored.has(series_name(point, RISE)) else BEGINNING

@@ -30,7 +30,12 @@ def diagnose(backend: Backend, asset: Asset, since: int) -> None:
     machine = machine_of(backend.kinds, asset)
     if machine is None:
         return
-    stored = Deriver.of(backend, asset.id)
+    stored = Deriver.of(backend, asset)
+    with stored.writing_together():
+        _derive_all(stored, machine, since)
+
+
+def _derive_all(stored: Deriver, machine: Machine, since: int) -> None:
     _combine(stored, "current_a", CURRENTS, since, MINUTE_US, lambda phases: phases.mean(axis=0))
     _combine(stored, "negative_sequence_pct", CURRENTS, since, MINUTE_US, lambda i: _negative_sequence(i, machine))
     _combine(stored, "voltage_unbalance_pct", VOLTAGES, since, MINUTE_US, _voltage_unbalance)

@@ -41,7 +41,7 @@ def diagnose(backend: Backend, asset: Asset, since: int) -> None:
     machine = machine_of(backend.kinds, asset)
     if machine is None:
         return
-    stored = Deriver.of(backend, asset.id)
+    stored = Deriver.of(backend, asset)
     with backend.state.read() as session:
         found = open_findings(session, asset.id)
         repairs = repairs_of(session, asset.id)

@@ -23,7 +23,7 @@ def diagnose(backend: Backend, asset: Asset, since: int) -> None:
     with backend.state.read() as session:
         rows = models_of(session, asset.id)
     for row in rows:
-        stored = Deriver.of(backend, asset.id)
+        stored = Deriver.of(backend, asset)
         if not stored.has(row.target, *row.inputs) or row.problem:
             continue
         if row.model:

@@ -123,9 +123,14 @@ def ask_for_surveys(session: Session, now: datetime, changed: Collection[str], a
 
 
 def due_for_survey(session: Session, now: datetime) -> list[str]:
-    due = select(Survey.asset_id).where(Survey.due <= now).order_by(Survey.due).limit(MACHINES_A_BATCH)
+    due = select(Survey.asset_id).where(Survey.due <= now).order_by(Survey.due)
+    return fetch_column(session, due.limit(MACHINES_A_BATCH))
+
+
+def without_survey(session: Session, now: datetime, among: Collection[str] | None) -> list[str]:
+    """None stands for the whole fleet. A survey from the future counts as none."""
     missing = _machines(Survey.asset_id.is_(None) | (Survey.made > now + TRUSTED_FOR)).limit(MACHINES_A_BATCH)
-    return fetch_column(session, due) or fetch_column(session, missing)
+    return fetch_column(session, missing if among is None else missing.where(AssetRow.id.in_(among)))
 
 
 def survey(backend: Backend, machines: Sequence[str]) -> None:

@@ -10,6 +10,7 @@ from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.errors import InputError
 from wearline.core.texts import _
+from wearline.core.times import EPOCH
 from wearline.core.worker import Worker
 from wearline.planning import spares, surveys
 from wearline.planning.live import replan
@@ -21,6 +22,7 @@ from wearline.planning.tables import PlanRow
 from wearline_models.errors import ModelError
 
 _FEW_MACHINES = 10  # When more change together, it is a round of readings, and only the urgent are surveyed at once.
+_SEARCH_FLEET_EVERY = timedelta(minutes=1)  # for machines without a survey; most are found as they change
 _SPARES_REST_FACTOR = 100
 _SHORTEST_REST_S = 3
 _REST_FACTOR = 20  # times the last run's length: changing forecasts get a twentieth of one core at most
@@ -37,27 +39,29 @@ class Review(Worker):
         super().__init__(backend)
         self._demand_changed = False
         self._plan_made: datetime | None = None
+        self._none_missing = EPOCH  # when the whole fleet was last seen to have its surveys
         self._spares_rested = backend.clock()
 
     def step(self) -> bool:
         with self.backend.state.read() as session:
             is_large = surveys.is_large_fleet(session)
-        took_changes = self._take_changes(is_large)
+        changed = self._take_changes(is_large)
         try:
-            surveyed = self._survey() if is_large else 0
+            surveyed = self._survey(changed) if is_large else 0
             stored = is_large and surveyed < surveys.MACHINES_A_BATCH and self._store_spares()
         except InputError:  # a user's own maintenance.toml. The plan's notes say what is wrong with it.
             with self.backend.state.write() as session:
                 change_plan_row(session, stale=True)
-            return took_changes
-        return took_changes or surveyed > 0 or stored
+            return bool(changed)
+        return bool(changed) or surveyed > 0 or stored
 
-    def _take_changes(self, is_large: bool) -> bool:
+    def _take_changes(self, is_large: bool) -> set[str]:
+        """Returns the machines that have changed."""
         backend = self.backend
         with backend.state.read() as session:
             pending = changes.pending(session, surveys.QUEUE, 500)
             if not pending:
-                return False
+                return set()
             now = backend.clock()
             changed = {change.asset for change in pending}
             orders = approved_orders(session, changed)
@@ -70,11 +74,16 @@ class Review(Worker):
             if not is_large:
                 change_plan_row(session, stale=True)
             changes.done(session, surveys.QUEUE, pending)
-        return True
+        return changed
 
-    def _survey(self) -> int:
+    def _survey(self, changed: set[str]) -> int:
+        now = self.backend.clock()
+        all_over = abs(now - self._none_missing) >= _SEARCH_FLEET_EVERY
         with self.backend.state.read() as session:
-            machines = surveys.due_for_survey(session, self.backend.clock())
+            missing = surveys.without_survey(session, now, None if all_over else changed) if all_over or changed else []
+            machines = sorted({*missing, *surveys.due_for_survey(session, now)})
+        if missing or all_over:
+            self._none_missing = EPOCH if missing else now
         if machines:
             surveys.survey(self.backend, machines)
             self._demand_changed = True

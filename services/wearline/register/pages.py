@@ -19,7 +19,7 @@ from wearline.web.roles import ALL_SITES, Engineer, Stores, Viewer
 router = APIRouter()
 MENU = [MenuEntry(75, _("Register"), "/register")]
 
-_PER_PAGE = 200
+_PER_PAGE = 100
 _EDITS_SHOWN = 100
 
 

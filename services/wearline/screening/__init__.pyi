@@ -2,6 +2,7 @@ from .charts import show_screening
 from .decisions import restore, withdraw
 from .derived import derived_spans, save_derived_span
 from .faults import SensorFault, sensor_faults
+from .handover import inside_their_levels
 from .review import screen_now
 from .rules import notable_move, rule_for, sensor_for, sensor_of
 from .screened import Screened
@@ -23,6 +24,7 @@ __all__ = [
     "Trend",
     "counter_of",
     "derived_spans",
+    "inside_their_levels",
     "is_within_a_season",
     "latest_believed",
     "notable_move",

@@ -17,6 +17,8 @@ from wearline.readings import SeriesRow
 from wearline.screening.tables import SeriesStatus
 
 _REGULAR_REVIEWS_PER_STEP = 3
+_OF_THE_HANDOVER = ("told_to", "calm_low", "calm_high", "calm_version")
+_OF_A_REVIEW = [column.name for column in SeriesStatus.__table__.columns if column.name not in _OF_THE_HANDOVER]
 _STATUSES = select(SeriesStatus).filter_by(asset_id=ASSET)
 _OF_THESE_ASSETS = SeriesStatus.asset_id.in_(bindparam("assets", expanding=True))
 _SERIES = (SeriesStatus.asset_id, SeriesStatus.parameter)
@@ -47,7 +49,7 @@ def statuses_of(session: Session, asset_id: str) -> dict[str, SeriesStatus]:
 
 def latest_believed(session: Session, assets: Collection[str]) -> list[Reading]:
     """The newest believed reading of each series of these assets. It may be a jump that is not yet confirmed."""
-    rows = fetch_exactly(session, _BELIEVED, {"assets": list(assets)})
+    rows = fetch_exactly(session, _BELIEVED, {"assets": list(assets)}) if assets else []
     return [(asset, name, time, value) for asset, name, time, value in rows if time is not None and value is not None]
 
 
@@ -56,6 +58,8 @@ def steady_readings(session: Session, pending: Sequence[Change], grace: int) -> 
 
     When many machines are due for their regular review at once, most of them may be late by up to `grace`.
     """
+    if not pending:
+        return {}
     assets = list({change.asset for change in pending})
     rows = fetch_exactly(session, _NEWEST_AND_STEADY_RANGE, {"assets": assets, "grace": grace})
     changed = {(change.asset, change.parameter): change for change in pending}
@@ -78,10 +82,11 @@ def advance(session: Session, readings: Collection[Reading]) -> None:
 
 def save_statuses(session: Session, statuses: Sequence[SeriesStatus]) -> None:
     if statuses:
-        names = SeriesStatus.__table__.columns.keys()
-        session.connection().execute(_replacing(session), [{n: getattr(s, n) for n in names} for s in statuses])
+        rows = [{name: getattr(status, name) for name in _OF_A_REVIEW} for status in statuses]
+        session.connection().execute(_replacing(session), rows)
 
 
 def _replacing(session: Session) -> Insert:
     insert = upsert(session, SeriesStatus)
-    return insert.on_conflict_do_update(index_elements=["asset_id", "parameter"], set_=dict(insert.excluded))
+    replaced = {name: insert.excluded[name] for name in _OF_A_REVIEW}
+    return insert.on_conflict_do_update(index_elements=["asset_id", "parameter"], set_=replaced)

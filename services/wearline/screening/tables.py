@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import BigInteger, ForeignKey, Index
+from sqlalchemy import BigInteger, ForeignKey, Index, true
 from sqlalchemy.orm import Mapped, mapped_column
 
 from wearline.core.tables import Base
@@ -54,7 +54,7 @@ class SeriesStatus(Base):
     screened_to: Mapped[int] = mapped_column(BigInteger)  # the time of the newest reading, believed or not
     screened_value: Mapped[float | None]  # and its value
     noise: Mapped[float | None]  # the standard deviation of one believed reading
-    interval: Mapped[int | None] = mapped_column(BigInteger)  # Three in four readings come within this time.
+    interval: Mapped[int | None] = mapped_column(BigInteger, index=True)  # Three in four readings come within it.
     believed_time: Mapped[int | None] = mapped_column(BigInteger)
     believed_value: Mapped[float | None]
     pending: Mapped[bool]  # The newest believed reading is a jump that no later one has confirmed.
@@ -66,19 +66,26 @@ class SeriesStatus(Base):
     steady_high: Mapped[float]
     steady_from: Mapped[int] = mapped_column(BigInteger)
     review_by: Mapped[int] = mapped_column(BigInteger)
+    # On a large site, the analyses have heard of the readings up to `told_to`. Later ones may wait if they lie between
+    # the next two values. A review leaves these columns alone: see handover.py.
+    told_to: Mapped[int | None] = mapped_column(BigInteger)
+    calm_low: Mapped[float | None]
+    calm_high: Mapped[float | None]
+    calm_version: Mapped[int | None] = mapped_column(BigInteger)  # of the last change that calm.py has taken
 
 
 class HandoverRow(Base):
-    """What the analyses have heard of one machine. Only a large site has these rows: see handover.py."""
+    """When the analyses hear of one machine. Only a large site has these rows: see handover.py."""
 
     __tablename__ = "handovers"
     __table_args__ = (Index(None, "waiting", "due"),)
 
     asset_id: Mapped[str] = mapped_column(ForeignKey("assets.id", ondelete="CASCADE"), primary_key=True)
-    told: Mapped[dict[str, Any]]  # by series: a `handover.Told`
     news_at: Mapped[int] = mapped_column(BigInteger)  # This and the next are by the server's clock.
     due: Mapped[int] = mapped_column(BigInteger)  # Calm readings wait until then.
     waiting: Mapped[bool]  # True if some do.
+    # A series was past its warning level or its limit when it was handed on. So are its calm readings.
+    past_a_level: Mapped[bool] = mapped_column(server_default=true())
 
 
 class DerivedSpan(Base):

@@ -44,12 +44,12 @@ def _criticality_chart(fleet: FleetHealth) -> Figure:
         heights.append(rows.index(unit.criticality) + _SPREAD[placed[unit.criticality] % len(_SPREAD)])
         placed[unit.criticality] += 1
     names = [style.text(unit.unit or "") for unit in units]
-    worst = [unit for unit in units[:_NAMED] if unit.band != "HI1"]
+    worst = {place for place, unit in enumerate(units[:_NAMED]) if unit.band != "HI1"}
     dots = {
         "x": [unit.health_score for unit in units],
         "y": heights,
         "mode": "markers+text",
-        "text": [name if unit in worst else "" for name, unit in zip(names, units, strict=True)],
+        "text": [name if place in worst else "" for place, name in enumerate(names)],
         "textposition": "middle right",
         "hovertext": [f"{name}: {unit.health_score:.1f}" for name, unit in zip(names, units, strict=True)],
         "hoverinfo": "text",

@@ -201,8 +201,10 @@ def _outlook(scored: Sequence[UnitHealth]) -> list[OutlookYear]:
         if (treated_in := _whole_years(answer.years_to_hi5)) != replaced_in:
             to_treat[treated_in].append(answer.unit or "")
 
+    all_futures = [answer.future for answer in scored]
+
     def outlook_after(years: int) -> OutlookYear:
-        futures = [answer.future[years] for answer in scored]
+        futures = [future[years] for future in all_futures]
         bands = Counter(future.band for future in futures)
         return OutlookYear(
             years=years,

@@ -18,7 +18,7 @@ def diagnose(backend: Backend, asset: Asset, since: int) -> None:
     rated_mva = asset.plate.rated_mva
     if not (rated_mva and applies_to(backend.kinds, asset, "thermal.toml")):
         return
-    deriver = Deriver.of(backend, asset.id)
+    deriver = Deriver.of(backend, asset)
 
     def load(active: Series) -> Floats:
         return load_from_power(active.values, deriver.beside(REACTIVE_POWER, active.times, _TOGETHER_US), rated_mva)

@@ -83,7 +83,7 @@ def stored_oil(stored: Stored) -> dict[str, OilResult]:
 
 
 def _derive_saturation(backend: Backend, asset: Asset, since: int, tables: OilTables) -> None:
-    deriver = Deriver.of(backend, asset.id)
+    deriver = Deriver.of(backend, asset)
     has_temperature = deriver.has(SAMPLE_TEMPERATURE) or deriver.has(TOP_OIL)
     if not (deriver.has(WATER) and has_temperature and SATURATION in asset.parameters):
         return

@@ -2,6 +2,7 @@
 
 import zlib
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sqlalchemy import ScalarSelect, Text, cast, func, select
@@ -22,6 +23,7 @@ SMALL_FLEET = 20  # transformers
 
 _RENEWED_AFTER = timedelta(hours=6)  # for the sake of age, and of the sensors, which are not in the stamp
 _TRUSTED_FOR = timedelta(hours=24)
+_PARSED_KEPT = 2000  # Parsing takes most of the list's time, and few indices change between two views.
 
 
 class Standing(NamedTuple):
@@ -40,8 +42,13 @@ def stored_indices(backend: Backend, site: str) -> dict[str, HealthAndCost | Non
             query = select(StoredHealth.asset_id, StoredHealth.content, StoredHealth.failure_cost).join(AssetRow)
             for asset, content, cost in fetch_in_one(session, query.where(AssetRow.site == site) if site else query):
                 if asset in usable:
-                    found[asset] = (UnitHealth.model_validate_json(content), cost)
+                    found[asset] = (_parsed(content).model_copy(), cost)  # a copy, because it is given its rank
     return found
+
+
+@lru_cache(maxsize=_PARSED_KEPT)
+def _parsed(content: str) -> UnitHealth:
+    return UnitHealth.model_validate_json(content)
 
 
 def due_for_storing(backend: Backend) -> list[Standing]:

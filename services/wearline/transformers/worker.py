@@ -31,7 +31,7 @@ class ServiceCalendar(Worker):
 
 class HealthIndices(Worker):
     role = "diagnosis"
-    idle_s = 10
+    idle_s = 20
 
     def __init__(self, backend: Backend) -> None:
         super().__init__(backend)

@@ -38,9 +38,9 @@ class MenuEntry:
 
 
 def _with_own_times(value: object) -> object:
-    if isinstance(value, Markup):
-        return Markup(words.in_own_zone(value))
-    return words.in_own_zone(value) if isinstance(value, str) else value
+    if not isinstance(value, str) or (own := words.in_own_zone(value)) is value:
+        return value
+    return Markup(own) if isinstance(value, Markup) else own
 
 
 _templates = new_environment(trim_blocks=True, lstrip_blocks=True, finalize=_with_own_times)

@@ -45,6 +45,8 @@ def write_plot(path: Path, title: str, figures: Sequence[tuple[str, Figure]]) ->
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, str | int):
+        return value
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, dict):
