@@ -14,6 +14,7 @@ from wearline.core.caller import Caller, acting_as
 from wearline.core.tables import Base
 from wearline.planning import surveys
 from wearline.planning import worker as planning
+from wearline.readings.removal import remove_readings
 from wearline.readings.tables import SeriesRow
 from wearline.readings.unconfigured import unconfigured
 from wearline.today import agenda
@@ -119,3 +120,17 @@ def test_rows_that_come_in_one_keep_their_order_and_the_callers_sites(backend):
     with acting_as(Caller(sites=("North",))), backend.state.read() as session:
         assert fetch_column(session, select(SeriesRow.asset_id).order_by(SeriesRow.asset_id.desc())) == ["B", "A"]
         assert unconfigured(session, backend.kinds) == [("A", "odd"), ("B", "odd")]
+
+
+def test_the_series_that_are_not_set_up_follow_a_rename_and_an_exchange(backend, client):
+    def listed():
+        return [(each["asset"], each["parameter"]) for each in client.get("/api/v1/unconfigured").json()["items"]]
+
+    add_asset(backend, "A")
+    add_readings(backend, "A", "odd", [1])
+    assert listed() == [("A", "odd")]
+    client.post("/api/v1/assets/A/rename", json={"to": "B"}).raise_for_status()
+    assert listed() == [("B", "odd")]
+    remove_readings(backend, "B", "odd", backend.readings.read("B", "odd").times)
+    add_readings(backend, "B", "other", [1])  # as many series as before
+    assert listed() == [("B", "other")]

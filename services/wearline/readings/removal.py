@@ -16,6 +16,7 @@ from wearline.readings.journal import note_steps, open_journal
 from wearline.readings.series import series_of
 from wearline.readings.steps import Erase, Move, Overwrite, Recount, Sift, Step
 from wearline.readings.tables import Rejection, SeriesRow, SummaryRow
+from wearline.readings.unconfigured import note_series_gone
 
 _READINGS_PER_STEP = 100_000
 _MOST_RANGES = 3  # With more ranges to delete, InfluxDB is quicker to delete all and write the rest back.
@@ -76,6 +77,7 @@ def delete_readings_of(session: Session, asset: str, now: int) -> None:
     end = max([now, *(row.last_time for row in series.values())]) + 1
     for table in (SeriesRow, SummaryRow, Rejection):
         session.execute(delete(table).filter_by(asset_id=asset))
+    note_series_gone(session)
     note_steps(session, [Erase(asset, None, BEGINNING, end), *_recounts([asset], set(series))])
 
 
@@ -92,6 +94,7 @@ def move_readings_of(session: Session, asset: str, target: str) -> None:
     session.execute(delete(SummaryRow).filter_by(asset_id=asset))
     session.execute(delete(SeriesRow).filter_by(asset_id=asset).where(SeriesRow.parameter.in_(present)))
     session.execute(update(SeriesRow).filter_by(asset_id=asset).values(asset_id=target))
+    note_series_gone(session)
     moves = [Move(asset, name, target, END) for name in sorted(names)]
     note_steps(session, [*moves, *_recounts([asset, target], names)])
 

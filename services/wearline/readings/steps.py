@@ -13,6 +13,7 @@ from wearline.core.errors import Unavailable
 from wearline.core.reading_store import BEGINNING, Reading
 from wearline.readings.influx_log import remove_range, write_readings
 from wearline.readings.tables import SeriesRow, SummaryRow
+from wearline.readings.unconfigured import note_series_gone
 
 _READINGS_PER_READ = 100_000
 
@@ -112,6 +113,7 @@ class Recount:
             else:
                 for stale in filter(None, (row, session.get(SummaryRow, (self.asset, self.parameter)))):
                     session.delete(stale)
+                    note_series_gone(session)
             changes.mark(session, changes.READINGS, {(self.asset, self.parameter): self.since})
             changes.mark_asset(session, changes.SET_UP, self.asset)
 
