@@ -72,6 +72,17 @@ def environment(tmp_path_factory):
     return new_environment(tmp_path_factory.mktemp("installed"))
 
 
+@pytest.fixture(scope="module")
+def tried():
+    return []
+
+
+def installed_files(packages):
+    """Each with its hash."""
+    (record,) = packages.glob("wearline-*.dist-info/RECORD")
+    return {line for line in record.read_text().splitlines() if ".dist-info/" not in line}
+
+
 def run_the_notebook(python, more_checks):
     """If a cell fails, the demo that the notebook started is still ended."""
     command = [python, "-P", ROOT / "scripts" / "run_notebook.py", "examples/wearline.ipynb"]
@@ -84,7 +95,7 @@ def run_the_notebook(python, more_checks):
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_examples_the_notebook_and_its_demo_work(origin, environment, tmp_path, monkeypatch):
+def test_the_examples_the_notebook_and_its_demo_work(origin, environment, tmp_path, monkeypatch, tried):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
     if origin == "wheel":
@@ -100,7 +111,10 @@ def test_the_examples_the_notebook_and_its_demo_work(origin, environment, tmp_pa
     command = environment / "bin" / "wearline"
     run(command, "examples")
     assert json.loads(run(command, "gas", "examples/gas_samples.csv", "--json"))[-1]["fault"] == "D2"
-    run_the_notebook(environment / "bin" / "python", LOOK_AT_THE_DEMO + LOOK_AT_THE_MANUAL * (origin == "wheel"))
+    # The same files need no second run. They differ if the checkout has changes that are not committed.
+    if (files := installed_files(packages)) not in tried:
+        run_the_notebook(environment / "bin" / "python", LOOK_AT_THE_DEMO + LOOK_AT_THE_MANUAL)
+        tried.append(files)
 
 
 def test_the_agent_installs_without_the_servers_weight(tmp_path):

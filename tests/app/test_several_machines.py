@@ -18,6 +18,7 @@ from sqlalchemy import select
 
 from support import TOKEN, wait_until
 from support.fault_run import Logger, Tally, in_influxdb, tally
+from support.large_site import CalmMotor
 from support.plant import add_asset, add_demo_plant, add_readings, settle
 from support.servers import DaskScheduler, DaskWorker, Postgres, Server
 from support.site import all_readings, all_rows, crawl
@@ -26,6 +27,7 @@ from wearline.alerts.tables import Notice
 from wearline.app.web import create_app
 from wearline.app.workers import WORKERS, make_worker
 from wearline.backup.archive import back_up, restore
+from wearline.core import changes
 from wearline.core.backend import Backend
 from wearline.core.database import Database, Turn
 from wearline.core.errors import Unavailable
@@ -33,6 +35,7 @@ from wearline.core.settings import Settings
 from wearline.forecasts.executor import open_executor
 from wearline.forecasts.tables import ForecastRow
 from wearline.forecasts.worker import Forecasting
+from wearline.screening import statuses_of
 
 
 @pytest.fixture(scope="module")
@@ -168,6 +171,17 @@ def test_a_standby_takes_over_and_the_last_holder_knows_it(postgres):
                 first.is_ours()
             assert not first.is_ours()
         wait_until(first.is_ours, "the turn to come back")
+
+
+def test_calm_readings_take_the_quick_way_on_postgresql(site, clock):
+    with closing(Backend.open(site(), clock)) as backend:
+        motor = CalmMotor(backend)
+        assert not motor.send(4.31)
+        with backend.state.read() as session:
+            status = statuses_of(session, "M")["vibration_mm_s"]
+            assert (status.believed_value, changes.pending(session, "screening")) == (4.31, [])
+            assert status.calm_version
+        assert motor.send(4.6).keys() == {"vibration_mm_s"}
 
 
 def run_workers(backend):

@@ -222,6 +222,26 @@ def test_a_large_fleet_is_sampled_in_proportion(backend, monkeypatch):
     assert (len(members), fleet.ended, fleet.censored) == (7, 4, 6)
 
 
+def test_the_groups_of_a_large_fleet_are_made_again_when_it_grows_or_time_has_passed(backend, clock, monkeypatch):
+    monkeypatch.setattr(fleets, "_CENSORED_GROUPS", 1)
+    groups = fleets.AgeGroups(clock)
+
+    def mean_age_and_count():
+        refit(backend)
+        key = fleets.fleet_key(add_asset(backend, "A", parameters={"gap": GAP}), "gap")
+        with backend.state.read() as session:
+            return groups.of(session, key)
+
+    machine(backend, "A", 10)
+    assert mean_age_and_count() == [(10, 1)]
+    machine(backend, "B", 20)
+    assert mean_age_and_count() == [(15, 2)]
+    add_readings(backend, "B", "gap", wear([22]), end=NOW + timedelta(days=2))
+    assert mean_age_and_count() == [(15, 2)]
+    clock.advance(minutes=5)
+    assert mean_age_and_count() == [(16, 2)]
+
+
 def test_the_forecasts_made_are_kept(client, backend, clock):
     machine(backend, "A", 50)
     first = gap(client, backend, "A")

@@ -9,16 +9,19 @@ import numpy as np
 import pytest
 from sqlalchemy import delete, select, update
 
+from support.large_site import MINUTE, MINUTE_US, WAIT_MINUTES, CalmMotor, LargeSiteScreening, run
 from support.plant import Clock, add_asset, add_readings, diagnosis_worker, settle
 from support.signals import noisy
 from support.site import all_readings
 from wearline.alerts import worker as alerts
 from wearline.alerts.tables import SignRow
 from wearline.alerts.worker import Levels, Trends
+from wearline.assets.register import note_changed_kinds
 from wearline.condition.tables import Outlook
 from wearline.condition.worker import Conditions
 from wearline.core import changes
 from wearline.core.backend import Backend
+from wearline.core.kinds import SHIPPED_KINDS, Kinds
 from wearline.core.settings import Settings
 from wearline.core.specs import Parameter
 from wearline.core.tables import ChangeRow
@@ -27,24 +30,11 @@ from wearline.diagnosis import Finding
 from wearline.forecasts import forecasts_of
 from wearline.forecasts.worker import Forecasting
 from wearline.readings.series import record
-from wearline.screening import handover, statuses_of
+from wearline.screening import calm, handover, statuses_of
 from wearline.screening import worker as screening
 from wearline.screening.tables import SpanRow
 
-MINUTE = timedelta(minutes=1)
-MINUTE_US = 60_000_000
-WAIT_MINUTES = 20
 PLATE = {"power_kw": 75, "mounting": "flexible", "rated_current_a": 140}
-
-
-class LargeSiteScreening(screening.Screening):
-    def _calm_wait(self, now):
-        return WAIT_MINUTES * MINUTE_US
-
-
-def run(*workers):
-    while sum(worker.counted_step() for worker in workers):
-        pass
 
 
 def untidy_plant(seed, minutes):
@@ -146,29 +136,7 @@ def test_waiting_changes_no_verdict_in_any_minute(tmp_path, empty_data, seed):
 
 @pytest.fixture
 def motor(backend):
-    """A motor on a large site, whose turn has just been. `send` returns what diagnosis hears of one more reading."""
-
-    class Motor:
-        def heard(self):
-            run(LargeSiteScreening(backend))
-            with backend.state.write() as session:
-                heard = changes.pending(session, "diagnosis")
-                changes.done(session, "diagnosis", heard)
-            return {change.parameter: change.since for change in heard}
-
-        def send(self, value, name="vibration_mm_s"):
-            backend.clock.advance(minutes=1)
-            add_readings(backend, "M", name, [value])
-            return self.heard()
-
-    turn = handover.turn_after("M", to_micros(backend.clock()), WAIT_MINUTES * MINUTE_US)
-    backend.clock.advance(microseconds=turn - to_micros(backend.clock()))
-    add_asset(backend, "M")
-    add_readings(backend, "M", "vibration_mm_s", [*noisy(4.3, 199, scatter=0.002), 4.3], MINUTE)
-    add_readings(backend, "M", "winding_c", [*noisy(80, 199, scatter=0.002), 80], MINUTE)
-    add_readings(backend, "M", "insulation_mohm", [900, 900, 900])
-    Motor().heard()
-    return Motor()
+    return CalmMotor(backend)
 
 
 def test_calm_readings_are_handed_on_together_at_the_turn_even_if_no_more_come(backend, clock, motor):
@@ -220,6 +188,71 @@ def test_levels_are_judged_on_a_calm_reading(backend, client, motor):
     assert not motor.send(83, "winding_c")
     run(Levels(backend))
     assert verdicts(backend)[1] == {("level/M/winding_c", "critical")}
+
+
+def test_a_level_that_must_hold_is_confirmed_by_a_calm_reading(backend, client, motor):
+    client.post("/api/v1/alert-rules", json={"type": "level", "hold_s": 330}).raise_for_status()
+    raised = []
+    for _ in range(7):
+        heard = motor.send(4.55)
+        run(Levels(backend))
+        raised.append(bool(verdicts(backend)[1]))
+    assert raised == [False] * 6 + [True]
+    assert not heard
+
+
+def test_calm_readings_clear_an_alert(backend, motor):
+    for value in [4.55] * 3 + [4.2] * 11:
+        assert value > 4.5 or verdicts(backend)[1]
+        heard = motor.send(value)
+        run(Levels(backend))
+    assert not heard
+    assert not verdicts(backend)[1]
+
+
+def test_a_kind_with_new_levels_ends_the_wait_at_the_next_start(backend, motor, tmp_path):
+    def start(kinds):
+        with backend.state.write() as session:
+            note_changed_kinds(session, kinds)
+        return motor.heard()
+
+    own = tmp_path / "kinds" / "motor" / "kind.toml"
+    own.parent.mkdir(parents=True)
+    own.write_text((SHIPPED_KINDS / "motor" / "kind.toml").read_text().replace("warning = 4.5", "warning = 4.4"))
+    assert not start(backend.kinds)
+    assert not start(Kinds(tmp_path / "none"))
+    assert changes.WHOLE_ASSET in start(Kinds(tmp_path / "kinds"))
+
+
+def test_news_that_arrives_during_a_step_is_not_taken_for_calm(backend, clock, motor):
+    wait = WAIT_MINUTES * MINUTE_US
+    clock.advance(minutes=1)
+    first = to_micros(clock())
+    record(backend, {None: [("M", "vibration_mm_s", first, 4.31), ("M", "winding_c", first, 80.1)]})
+    with backend.state.read() as session:
+        assert calm.calm_machines(session, first, wait) == ["M"]
+    record(backend, {None: [("M", "winding_c", first + 1, 99.0)]})
+    with backend.state.write() as session:
+        calm.advance_calm(session, ["M"], first, wait)
+        assert statuses_of(session, "M")["vibration_mm_s"].screened_to < first
+    assert motor.heard().keys() == {"vibration_mm_s", "winding_c"}
+
+
+def test_a_reading_past_its_limit_has_a_step_to_itself_but_never_two_in_a_row(backend, clock, motor):
+    add_asset(backend, "N")
+    add_readings(backend, "N", "vibration_mm_s", noisy(2, 30), MINUTE)
+    motor.heard()
+    worker = LargeSiteScreening(backend)
+    clock.advance(minutes=1)
+    add_readings(backend, "M", "vibration_mm_s", [4.31])
+    left = []
+    for _ in range(2):
+        clock.advance(seconds=1)
+        add_readings(backend, "N", "vibration_mm_s", [9])
+        worker.step()
+        with backend.state.read() as session:
+            left.append([change.asset for change in changes.pending(session, "screening")])
+    assert left == [["M"], []]
 
 
 def test_a_calm_series_is_refitted_once_in_a_hundredth_of_its_age_or_when_it_has_crept_away(backend, clock):

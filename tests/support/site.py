@@ -40,7 +40,8 @@ def crawl(get):
     waiting, statuses, shapes = ["/"], {}, []
     while waiting:
         path = waiting.pop()
-        shape = re.sub(r"=[^&]*", "", path)
+        shape = re.sub(r"=[^&]*|(?<=/)\d+\b", "", path)
+        shape = re.sub(r"/assets/(.)[^/]*(?=[/?])", r"/assets/\1", shape)  # Every asset's own page is opened.
         if path in statuses or shapes.count(shape) >= 2:
             continue
         shapes.append(shape)

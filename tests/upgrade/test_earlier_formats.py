@@ -17,6 +17,7 @@ from wearline.app.web import create_app
 from wearline.backup.archive import restore
 from wearline.core.backend import Backend
 from wearline.core.settings import load_settings
+from wearline.screening import statuses_of
 from wearline_edge.outbox import Outbox
 
 FORMATS = sorted(Path(__file__).parent.glob("format_*.zip"))
@@ -105,3 +106,13 @@ def test_a_password_a_photo_a_waveform_and_the_undoing_of_an_import_still_work(s
 def test_its_backup_restores(site, backend):
     restore(backend, site / "backup.zip", replace=False)
     assert_answers_as_it_did(client_of(backend), site)
+
+
+def test_readings_that_wait_for_their_turn_are_still_known_after_the_upgrade(tmp_path):
+    shutil.unpack_archive(FORMATS[1], tmp_path)
+    with closing(sqlite3.connect(tmp_path / "data" / "state.db")) as database, database:
+        asset, name = database.execute("SELECT asset_id, parameter FROM screened_series").fetchone()
+        database.execute("INSERT INTO handovers VALUES (?, ?, 0, 0, true)", (asset, json.dumps({name: [7, 1.5, 2.5]})))
+    with closing(Backend.open(load_settings(data=tmp_path / "data"))) as backend, backend.state.read() as session:
+        status = statuses_of(session, asset)[name]
+        assert (status.told_to, status.calm_low, status.calm_high) == (7, 1.5, 2.5)

@@ -5,8 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
 import numpy as np
-from scipy.optimize import LinearConstraint
-from scipy.sparse import csr_array
+import scipy  # It loads its parts when they are first used. A plan with no job needs none.
 
 from wearline_models.maintenance.bookings import Bookings
 from wearline_models.maintenance.costs import Choice
@@ -45,12 +44,13 @@ class Programme:
                 if choice.period is not None:
                     self._book(job, choice.period, column)
 
-    def constraints(self) -> LinearConstraint:
+    def constraints(self) -> "scipy.optimize.LinearConstraint":
         rows = self._rows.values()
         starts = np.cumsum([0, *map(len, rows)])
         entries = [value for row in rows for value in row.values()], [column for row in rows for column in row], starts
         lower, upper = np.array([self._limits[name] for name in self._rows]).T
-        return LinearConstraint(csr_array(entries, (len(rows), len(self.cost))), lower, upper)
+        matrix = scipy.sparse.csr_array(entries, (len(rows), len(self.cost)))
+        return scipy.optimize.LinearConstraint(matrix, lower, upper)
 
     def _book(self, job: Job, period: int, column: int) -> None:
         booked = self._booked

@@ -5,8 +5,8 @@ import time
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.optimize import Bounds, OptimizeResult, linprog, milp
 
 from wearline_models.maintenance.costs import Choice
 from wearline_models.maintenance.programme import Programme
@@ -41,7 +41,7 @@ def solve(programme: Programme, deadline: float) -> Solution:
 
 class _Search:
     def __init__(self, programme: Programme, deadline: float) -> None:
-        self.best: OptimizeResult | None = None
+        self.best: scipy.optimize.OptimizeResult | None = None
         self.bound = 0.0
         self._cost = np.array(programme.cost)
         self._constraints = programme.constraints()
@@ -69,28 +69,28 @@ class _Search:
 
     def run(
         self, low: ArrayLike = 0, high: ArrayLike = 1, *, whole: ArrayLike = True, gap: float = 0, share: float = 1
-    ) -> OptimizeResult:
+    ) -> "scipy.optimize.OptimizeResult":
         """One call of HiGHS, with a `share` of the time that is left."""
         seconds = share * (self._deadline - time.monotonic())
         if seconds <= 0:
-            return OptimizeResult(x=None, status=1)
-        return milp(
+            return scipy.optimize.OptimizeResult(x=None, status=1)
+        return scipy.optimize.milp(
             self._cost,
             constraints=self._constraints,
             integrality=np.asarray(whole, dtype=int),
-            bounds=Bounds(np.asarray(low, dtype=float), np.asarray(high, dtype=float)),
+            bounds=scipy.optimize.Bounds(np.asarray(low, dtype=float), np.asarray(high, dtype=float)),
             options={"mip_rel_gap": gap, "time_limit": seconds},
         )
 
-    def _relaxed(self) -> OptimizeResult:
+    def _relaxed(self) -> "scipy.optimize.OptimizeResult":
         """By the interior-point method, which `milp` does not offer. It takes a third less time than the simplex."""
         rows = self._constraints.A
         limits = self._constraints.ub
         exact = self._constraints.lb == limits
         options = {"time_limit": max(self._deadline - time.monotonic(), 0)}
         sides = rows[~exact], limits[~exact], rows[exact], limits[exact]
-        return linprog(self._cost, *sides, bounds=(0, 1), method="highs-ipm", options=options)
+        return scipy.optimize.linprog(self._cost, *sides, bounds=(0, 1), method="highs-ipm", options=options)
 
-    def keep(self, result: OptimizeResult) -> None:
+    def keep(self, result: "scipy.optimize.OptimizeResult") -> None:
         if result.x is not None and result.fun < (math.inf if self.best is None else self.best.fun):
             self.best = result

@@ -9,18 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from sqlalchemy.orm import Session
 
-from wearline.alerts.rules import Rule
+from wearline.alerts.rules import Rule, Rules
 from wearline.alerts.signs import NOT_WATCHED, REPAIRED, SWITCHED_OFF, Cleared, Machine, Sign, time_left
 from wearline.alerts.tables import SignRow
 from wearline.condition import is_undirected, readings_fall
 from wearline.core import words
 from wearline.core.cached import cached_property
+from wearline.core.changes import CALM
 from wearline.core.glossary import term
 from wearline.core.reading_store import Series
 from wearline.core.specs import Parameter
 from wearline.core.texts import _
 from wearline.core.times import from_micros
+from wearline.screening import inside_their_levels
 from wearline_models.arrays import Floats
 
 CLEAR_HOLD_S = 600
@@ -47,6 +50,13 @@ def span_of(parameter: Parameter) -> float:
     """The size of the parameter's working range; 0 if it has no levels."""
     worst = parameter.limit if parameter.limit is not None else parameter.warning
     return 0.0 if worst is None else abs(worst - (parameter.nominal or 0.0))
+
+
+def worth_a_look(session: Session, changed: set[tuple[str, str]], rules: Rules, signs: dict[str, SignRow]) -> set[str]:
+    """Screening has held calm readings against the machine's own levels. Inside those, they can only clear a sign."""
+    assets = {asset for asset, _ in changed}
+    watched = {asset for asset, name in changed if name != CALM or rules.may_watch_values_of(asset)}
+    return assets - inside_their_levels(session, assets - watched - {sign.asset_id for sign in signs.values()})
 
 
 def judge_level(

@@ -6,12 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 
-from sqlalchemy.orm import Session
-
 from wearline.alerts.agent_signs import judge_agents
 from wearline.alerts.incidents import Incidents, open_signs
 from wearline.alerts.late_results import late_results_are_in
-from wearline.alerts.levels import Latest, judge_level, span_of
+from wearline.alerts.levels import Latest, judge_level, span_of, worth_a_look
 from wearline.alerts.order_news import tell_order_events, untold_events
 from wearline.alerts.queues import LEVELS, TRENDS, assets_to_review, drop_old_notices, only_news, review, save_verdicts
 from wearline.alerts.rates import judge_rates, watches_rate
@@ -32,7 +30,7 @@ from wearline.core.reading_store import BEGINNING, Reading
 from wearline.core.times import EPOCH
 from wearline.core.worker import Worker
 from wearline.planning import assets_in_work
-from wearline.screening import inside_their_levels, latest_believed
+from wearline.screening import latest_believed
 
 log = logging.getLogger(__name__)
 
@@ -69,7 +67,7 @@ class Levels(Worker):
             now = backend.clock()
             changed = {(change.asset, change.parameter) for change in pending}
             signs = open_signs(session, SignRow.type == "level", SignRow.asset_id.in_({a for a, _ in changed}))
-            assets = known_assets(session, backend.kinds, _worth_a_look(session, changed, rules, signs))
+            assets = known_assets(session, backend.kinds, worth_a_look(session, changed, rules, signs))
             machines = {asset_id: Machine(backend, session, asset, now) for asset_id, asset in assets.items()}
             whole = {asset for asset, name in changed if name == WHOLE_ASSET}
             onward = {(asset, name) for asset, name in changed if name in (WHOLE_ASSET, NO_SERIES) and asset in assets}
@@ -122,13 +120,6 @@ class Levels(Worker):
             return False
         self._handed_on[key] = (latest.time, latest.value, max(owed - 1, 0))
         return True
-
-
-def _worth_a_look(session: Session, changed: set[tuple[str, str]], rules: Rules, signs: dict[str, SignRow]) -> set[str]:
-    """Screening has held calm readings against the machine's own levels. Inside those, they can only clear a sign."""
-    assets = {asset for asset, _ in changed}
-    watched = {asset for asset, name in changed if name != CALM or rules.may_watch_values_of(asset)}
-    return assets - inside_their_levels(session, assets - watched - {sign.asset_id for sign in signs.values()})
 
 
 def _to_judge(
