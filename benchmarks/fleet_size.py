@@ -9,6 +9,7 @@ The site is simulated: see fleet_site.py. Each agent sends for 100 machines, and
 """
 
 import argparse
+import gc
 import json
 import sqlite3
 import sys
@@ -127,6 +128,7 @@ def _step_until_idle(workers, spent, resting_until, now):
 
 
 def report_rounds(sizes, rounds):
+    gc.set_threshold(20_000)  # as the command does
     costs = []
     for machines in sizes:
         with tempfile.TemporaryDirectory() as temporary:
