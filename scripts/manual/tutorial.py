@@ -63,6 +63,7 @@ def _get_an_alert(page: Page, shoot: Shoot) -> None:
     _reload_until(alert)
     alert.click()
     page.get_by_text("What to do").wait_for()
+    _reload_until(page.get_by_text("in zone C"))  # The diagnosis joins the alert a moment later, and words the order.
     shoot("tutorial-alert")
 
 

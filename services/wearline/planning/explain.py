@@ -1,7 +1,7 @@
 """Why each job is on its date, what holds a late one, and what a week's delay would risk."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
@@ -85,7 +85,9 @@ def obstacles_in_words(job: Job, obstacles: Iterable[Obstacle], when: When) -> s
     return "; ".join(map(said, obstacles))
 
 
-def reason_for(bookings: Bookings, job: Job, choice: Choice, when: When, currency: str) -> Reason:
+def reason_for(
+    bookings: Bookings, job: Job, choice: Choice, when: When, currency: str, titles: Mapping[str, str]
+) -> Reason:
     """`bookings` is the whole plan, with this job in it."""
     if job.fixed is not None:
         return Reason(_("It is approved for this date."))
@@ -93,7 +95,7 @@ def reason_for(bookings: Bookings, job: Job, choice: Choice, when: When, currenc
     try:
         if choice.lateness:
             return _late(bookings, job, choice, when)
-        return Reason(_on_time(bookings, job, choice, when, currency))
+        return Reason(_on_time(bookings, job, choice, when, currency, titles))
     finally:
         bookings.add(job, choice.period)
 
@@ -119,7 +121,7 @@ def _late(bookings: Bookings, job: Job, choice: Choice, when: When) -> Reason:
     return Reason(f"{lead} {obstacles_in_words(job, commonest, when)}.", rules)
 
 
-def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When, currency: str) -> str:
+def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When, currency: str, titles: Mapping[str, str]) -> str:
     problem = bookings.problem
     safe = job.life.gamma_life(problem.gamma)
     if choice.period is None:
@@ -148,7 +150,7 @@ def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When, currency:
             "{alone}, but on that date {obstacles}.", alone=alone, obstacles=obstacles_in_words(job, obstacles, when)
         )
     if saved := bookings.outage_cost(job, cheapest) - bookings.outage_cost(job, choice.period):
-        others = sorted(bookings.outages[job.outage, choice.period])
+        others = sorted(titles.get(name, name) for name in bookings.outages[job.outage, choice.period])
         if saved > 0:
             if others[1:]:
                 company = ngettext(

@@ -63,7 +63,10 @@ def replan(backend: Backend) -> LivePlan:
         parts = parts_for_plan(session, backend.kinds, now, rules, orders)
     tasks = tasks_of(parts, orders, spares, rules, now)
     problem = problem_of(tasks, rules, now)
-    solved = solve_and_describe(problem, _SOLVER_SECONDS, dates_from(now.date()), _MOST_CHOICES, rules.currency)
+    titles = {
+        task.job.name: _("the {part} of {asset}", part=term(task.part.name), asset=task.part.asset.id) for task in tasks
+    }
+    solved = solve_and_describe(problem, _SOLVER_SECONDS, dates_from(now.date()), _MOST_CHOICES, rules.currency, titles)
     tasks = [task for task in tasks if not _can_wait(task, solved.jobs[task.job.name])]
     jobs = {task.job.name: _live_job(task, solved.jobs[task.job.name], rules, now) for task in tasks}
     left_out = sum(job.expected_cost for name, job in solved.jobs.items() if name not in jobs)

@@ -1,12 +1,14 @@
 """A plan as the command line and the API give it."""
 
 import math
+from collections.abc import Mapping
 
 from wearline.core import words
 from wearline.core.numbers import finite
 from wearline.core.texts import _
 from wearline.planning.explain import When, delay_of, reason_for
 from wearline.planning.schemas import DelayAnswer, JobAnswer, PeriodAnswer, PlanAnswer
+from wearline_models.maintenance.plan import make_plan
 from wearline_models.maintenance.problem import SOLVER_SECONDS, Problem
 
 
@@ -20,14 +22,14 @@ def solve_and_describe(
     when: When = day_number,
     most_choices: float = math.inf,
     currency: str = "",
+    titles: Mapping[str, str] | None = None,
 ) -> PlanAnswer:
-    from wearline_models.maintenance.plan import make_plan  # loads the solver, which is slow to import
-
+    """`titles` gives the words for those jobs whose names are only keys."""
     plan = make_plan(problem, seconds, most_choices)
     jobs = {}
     for job in problem.jobs:
         choice = plan.choices[job.name]
-        reason = reason_for(plan.bookings, job, choice, when, currency)
+        reason = reason_for(plan.bookings, job, choice, when, currency, titles or {})
         delay = delay_of(job, choice.day, problem.gamma, currency)
         jobs[job.name] = JobAnswer(
             period=choice.period,
