@@ -18,11 +18,13 @@ from numpy.random import Generator
 from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]  # it comes with scikit-learn
 
 from wearline_models.wear.network import KNOTS, Inputs, Network
-from wearline_models.wear.training.bearings import Bearing
+from wearline_models.wear.training.bearings import BEARING_SHARE, Bearing
 from wearline_models.wear.training.descent import Examples, Layout, fit_network
 from wearline_models.wear.training.examples import alone_examples, fleet_examples
 
 _PIECE = 20_000  # examples. Each piece has its own seed, so the result does not depend on the number of processes
+_PIECES_ALONE = 24
+_PIECES_WITH_FLEET = 26
 
 Simulation = Callable[[Generator, int], Examples]
 
@@ -35,15 +37,14 @@ class Plan(NamedTuple):
 
 def alone_plan() -> Plan:
     bearings = partial(alone_examples, kinds=Bearing)
-    # A motor's life mostly ends with its bearings, so they have a large share.
-    pieces: list[Simulation] = [*[alone_examples] * 17, *[bearings] * 7]
+    of_bearings = round(BEARING_SHARE * _PIECES_ALONE)
+    pieces: list[Simulation] = [*[alone_examples] * (_PIECES_ALONE - of_bearings), *[bearings] * of_bearings]
     return Plan("alone", pieces, Layout(members=2, hidden=(128, 128, 128), epochs=16))
 
 
 def fleet_plan(alone: Network) -> Plan:
-    return Plan(
-        "fleet", [partial(fleet_examples, alone=alone)] * 26, Layout(members=2, hidden=(128, 128, 128), epochs=7)
-    )
+    pieces: list[Simulation] = [partial(fleet_examples, alone=alone)] * _PIECES_WITH_FLEET
+    return Plan("fleet", pieces, Layout(members=2, hidden=(128, 128, 128), epochs=7))
 
 
 def main() -> None:
