@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 _CHANGES_PER_STEP = 3000
 _REVIEWS_S = 0.1  # A step starts no further review after this time, because steady readings wait behind it.
+_PRESSING_REVIEWS_S = 0.3
 _ALERT_S = 0.08  # about as long as an alert takes from here to its notice, if nothing else is at work
 _RECOUNT = 60_000_000  # how often the site's size is looked at, in microseconds
 
@@ -90,10 +91,12 @@ class Screening(Worker):
 
     def _review_some(self, assets: Sequence[Asset], unsteady: dict[str, list[Change]]) -> dict[str, Review | None]:
         reviews = {}
-        deadline = monotonic() + _REVIEWS_S
+        deadline = monotonic() + (_PRESSING_REVIEWS_S if self._hurried else _REVIEWS_S)
+        more_came = self.backend.state.bell(QUEUE)
         for asset in assets:
             reviews[asset.id] = self._review(asset, unsteady[asset.id])
-            if monotonic() > deadline:
+            # On a large site, what has come since may be more pressing.
+            if monotonic() > deadline or (self._wait and not self._hurried and more_came.is_set()):
                 break
         return reviews
 
