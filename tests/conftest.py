@@ -83,7 +83,9 @@ def backend(tmp_path, clock, empty_data):
 
 
 @pytest.fixture
-def influx_backend(tmp_path, clock, influxdb):
+def influx_backend(tmp_path, clock, influxdb, empty_data):
+    if not (tmp_path / "data").exists():
+        shutil.copytree(empty_data, tmp_path / "data")
     settings = Settings(data=tmp_path / "data", influx=influxdb.url, influx_database=uuid.uuid4().hex)
     backend = Backend.open(settings, clock)
     yield backend
