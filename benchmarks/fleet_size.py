@@ -267,9 +267,7 @@ class LiveRun:
     def report(self, minutes):
         print(f"Readings stored: {self.messages['readings stored']:,} of {10 * self.plant.machines * minutes:,} sent")
         print(f"All processes: {self.peak_memory / 1e6:.0f} MB at the peak, {self.cores:.2f} cores")
-        print(
-            "\nWaiting in each queue, the mean of each minute, the most at any time, and the least in the last minute"
-        )
+        print("\nWaiting in each queue: the mean of each minute, the most ever, and the least in the last minute")
         for name, by_minute in sorted(self.depths.items()):
             means = (np.mean(by_minute.get(minute, 0)) for minute in range(minutes))
             extremes = f"  most {max(map(max, by_minute.values()))}, least {min(by_minute.get(minutes - 1, [0]))}"
