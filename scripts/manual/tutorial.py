@@ -42,7 +42,7 @@ def _bring_in_the_plant(page: Page, shoot: Shoot) -> None:
 
 def _see_the_forecast(page: Page, shoot: Shoot) -> None:
     _press(page, "See the fleet")
-    page.get_by_role("heading", name="Fleet").wait_for()
+    page.get_by_role("heading", name="Fleet", exact=True).wait_for()
     _reload_until(_row(page, "M-1").filter(has_text="90 % sure"))
     for tag in ("M-1", "M-2", "M-3"):
         _reload_until(_row(page, tag).filter(has_text="Good"))
@@ -63,11 +63,15 @@ def _get_an_alert(page: Page, shoot: Shoot) -> None:
     _reload_until(alert)
     alert.click()
     page.get_by_text("What to do").wait_for()
-    _reload_until(page.get_by_text("in zone C"))  # The diagnosis joins the alert a moment later, and words the order.
+    _reload_until(page.get_by_text("in zone C"))  # The diagnosis joins the alert a moment later.
     shoot("tutorial-alert")
 
 
 def _order_and_close(page: Page, shoot: Shoot) -> None:
+    alert = page.url
+    page.goto(alert.split("/alerts/")[0] + "/plan")  # A person needs longer to read than the plan to follow.
+    _reload_until(page.get_by_text("Find the cause of the vibration"))
+    page.goto(alert)
     _press(page, "Make a work order")
     page.wait_for_url("**/work/*")
     page.get_by_role("heading", name="Find the cause of the vibration").wait_for()
@@ -83,7 +87,7 @@ def _order_and_close(page: Page, shoot: Shoot) -> None:
     shoot("tutorial-order")
     _close_as_worn_out(page)
     _press(page, "Fleet")
-    page.get_by_role("heading", name="Fleet").wait_for()
+    page.get_by_role("heading", name="Fleet", exact=True).wait_for()
     _reload_until(_row(page, "M-1").filter(has_text="Good"))
     _press(page, "Alerts")
     page.wait_for_url("**/alerts")

@@ -1,5 +1,6 @@
 """Plans the live fleet, and keeps the result as proposed work orders."""
 
+import importlib
 import time
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime, timedelta
@@ -63,6 +64,7 @@ def replan(backend: Backend) -> LivePlan:
         parts = parts_for_plan(session, backend.kinds, now, rules, orders)
     tasks = tasks_of(parts, orders, spares, rules, now)
     problem = problem_of(tasks, rules, now)
+    started += _load_solver() if tasks else 0
     titles = {
         task.job.name: _("the {part} of {asset}", part=term(task.part.name), asset=task.part.asset.id) for task in tasks
     }
@@ -92,6 +94,13 @@ def replan(backend: Backend) -> LivePlan:
         summary = plan.model_dump(include={"cost", "outage_cost", "spend", "gap", "notes"})
         change_plan_row(session, summary=summary, made=backend.clock(), seconds=seconds, edits_seen=edits)
     return plan
+
+
+def _load_solver() -> float:
+    """Returns the seconds that it took. They are spent only once, so they must not lengthen the planner's rest."""
+    started = time.monotonic()
+    importlib.import_module("scipy.optimize")
+    return time.monotonic() - started
 
 
 def _can_wait(task: Task, job: JobAnswer) -> bool:
