@@ -1,5 +1,6 @@
 import json
 import math
+from types import SimpleNamespace
 
 import pytest
 
@@ -136,8 +137,10 @@ def test_risk_is_probability_times_consequence(plant):
 def test_changing_forecasts_replan_seldom_but_a_person_does_not_wait(plant, monkeypatch):
     runs, real = [], live.replan
     monkeypatch.setattr("wearline.planning.worker.replan", lambda backend: runs.append(real(backend)))
-    ticks = iter(range(0, 10**6, 1))
-    monkeypatch.setattr(live, "time", type("Time", (), {"monotonic": lambda: 2 * next(ticks)}))  # 2 s a run
+    seconds, solve = [], live.solve_and_describe
+    monkeypatch.setattr(live, "time", SimpleNamespace(monotonic=lambda: sum(seconds)))
+    monkeypatch.setattr(live, "solve_and_describe", lambda *arguments: seconds.append(2) or solve(*arguments))
+    monkeypatch.setattr(live, "importlib", SimpleNamespace(import_module=lambda _: seconds.append(30)))  # no part of it
     plant.motor("A", 60)
     for second in range(100):
         plant.forecast("A", 60 + second / 100)
