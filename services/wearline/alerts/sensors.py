@@ -2,22 +2,22 @@
 
 from collections.abc import Collection, Mapping
 
-from sqlalchemy import BindParameter, bindparam, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from wearline.alerts.rules import Rules
 from wearline.alerts.signs import SWITCHED_OFF, Cleared, Machine, Sign, Verdicts, key_of
 from wearline.alerts.tables import SignRow
+from wearline.core.database import ASSETS
 from wearline.core.texts import _
 from wearline.screening import SeriesStatus, sensor_faults
 
 _MENDED = Cleared(_("Its readings can be believed again."))
-_ASSETS: BindParameter[list[str]] = bindparam("assets", expanding=True)
 _BROKEN = select(SeriesStatus.asset_id, SeriesStatus.parameter).where(
-    SeriesStatus.asset_id.in_(_ASSETS), SeriesStatus.fault.is_not(None)
+    SeriesStatus.asset_id.in_(ASSETS), SeriesStatus.fault.is_not(None)
 )
 _KNOWN_AS_BROKEN = select(SignRow.asset_id, SignRow.parameter).where(
-    SignRow.asset_id.in_(_ASSETS), SignRow.type == "sensor", SignRow.open_key.is_not(None)
+    SignRow.asset_id.in_(ASSETS), SignRow.type == "sensor", SignRow.open_key.is_not(None)
 )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from wearline.core.database import Database, upsert
+from wearline.core.database import Database, set_fact
 from wearline.core.errors import InputError
 from wearline.core.influx import Influx
 from wearline.core.kinds import Kinds
@@ -64,6 +64,5 @@ def _influx(settings: Settings, state: Database) -> Influx | None:
     influx.prepare()
     with state.write() as session:
         for fact, value in (("influx", url), ("influx_database", name)):
-            insert = upsert(session, Fact).values(name=fact, value=value)
-            session.execute(insert.on_conflict_do_update(index_elements=["name"], set_={"value": value}))
+            set_fact(session, fact, value)
     return influx

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from wearline.core import passes
 from wearline.core.bulk import fetch_exactly
-from wearline.core.database import execute_on_rows, wake_on_commit
+from wearline.core.database import ASSETS, execute_on_rows, wake_on_commit
 from wearline.core.reading_store import BEGINNING
 from wearline.core.tables import ChangeRow, Fact
 
@@ -78,7 +78,7 @@ _PENDING = (
     .limit(bindparam("limit"))
 )
 _STAYING = select(ChangeRow.asset_id, ChangeRow.parameter).where(
-    ChangeRow.service == bindparam("service"), ChangeRow.asset_id.in_(bindparam("assets", expanding=True))
+    ChangeRow.service == bindparam("service"), ChangeRow.asset_id.in_(ASSETS)
 )
 
 

@@ -20,12 +20,13 @@ from sqlalchemy.orm import Session
 
 from wearline.core import right_of_way
 from wearline.core.errors import InputError, Unavailable
-from wearline.core.tables import Base
+from wearline.core.tables import Base, Fact
 from wearline.core.texts import _
 
 # For a query that workers run for every machine. Building it takes several times as long as running it, so it is built
 # once, with this in place of the tag.
 ASSET: BindParameter[str] = bindparam("asset")
+ASSETS: BindParameter[list[str]] = bindparam("assets", expanding=True)  # the same for several tags
 
 _ROWS_PER_STATEMENT = 500
 _EAGER_LOCK_WAIT_S = 1
@@ -187,6 +188,12 @@ def wake_on_commit(session: Session, names: Iterable[str]) -> None:
 def upsert(session: Session, table: type[Base]) -> sqlite.Insert | postgresql.Insert:
     """An INSERT that has `on_conflict_do_update`, on either database."""
     return sqlite.insert(table) if session.get_bind().dialect.name == "sqlite" else postgresql.insert(table)
+
+
+def set_fact(session: Session, name: str, value: str) -> None:
+    """Safe beside another process that sets the same one."""
+    insert = upsert(session, Fact).values(name=name, value=value)
+    session.execute(insert.on_conflict_do_update(index_elements=["name"], set_={"value": value}))
 
 
 def execute_on_rows(session: Session, statement: str, rows: Sequence[Sequence[Any]], *after: Any) -> None:

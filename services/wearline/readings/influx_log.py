@@ -19,7 +19,7 @@ from weakref import WeakKeyDictionary
 from sqlalchemy import delete, func, select
 
 from wearline.core.backend import Backend
-from wearline.core.database import upsert
+from wearline.core.database import set_fact
 from wearline.core.influx import Influx, Refused
 from wearline.core.reading_store import Reading, Refusals
 from wearline.core.reading_store.influx import WriteFailed, week_of
@@ -73,8 +73,7 @@ def _doubt(backend: Backend, days: Iterable[int]) -> None:
     mark = uuid.uuid4().hex
     with backend.state.write() as session:
         for day in sorted(days):
-            insert = upsert(session, Fact).values(name=f"{_DOUBT}{day}", value=mark)
-            session.execute(insert.on_conflict_do_update(index_elements=["name"], set_={"value": mark}))
+            set_fact(session, f"{_DOUBT}{day}", mark)
 
 
 def _leave_doubtful_logs(backend: Backend, influx: Influx) -> None:

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from wearline.assets import AssetRow
 from wearline.core.bulk import fetch_in_one
 from wearline.core.caller import current_caller
-from wearline.core.database import upsert
+from wearline.core.database import set_fact
 from wearline.core.kinds import Kinds
 from wearline.core.names import split_series
 from wearline.core.tables import Fact
@@ -40,8 +40,7 @@ def unconfigured(session: Session, kinds: Kinds) -> list[tuple[str, str]]:
 
 def note_series_gone(session: Session) -> None:
     """For the transaction that deletes or renames a series' row."""
-    insert = upsert(session, Fact).values(name=_SERIES_GONE, value=uuid.uuid4().hex)
-    session.execute(insert.on_conflict_do_update(index_elements=["name"], set_={"value": insert.excluded.value}))
+    set_fact(session, _SERIES_GONE, uuid.uuid4().hex)
 
 
 def _names_by_asset(session: Session) -> dict[str, str]:

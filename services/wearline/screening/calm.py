@@ -5,11 +5,12 @@ Its changes are dealt with inside the database. The outcome is that of statuses.
 
 from collections.abc import Collection
 
-from sqlalchemy import BindParameter, and_, bindparam, case, func, select, update
+from sqlalchemy import and_, bindparam, case, func, select, update
 from sqlalchemy.orm import Session
 
 from wearline.core import changes
 from wearline.core.bulk import fetch_exactly
+from wearline.core.database import ASSETS
 from wearline.core.tables import ChangeRow
 from wearline.readings import SeriesRow
 from wearline.screening.tables import HandoverRow, SeriesStatus
@@ -17,7 +18,6 @@ from wearline.screening.tables import HandoverRow, SeriesStatus
 QUEUE = "screening"
 _MACHINES_A_STEP = 300
 
-_ASSETS: BindParameter[list[str]] = bindparam("assets", expanding=True)
 _ITS_STATUS = (SeriesStatus.asset_id == ChangeRow.asset_id) & (SeriesStatus.parameter == ChangeRow.parameter)
 _ITS_SERIES = (SeriesRow.asset_id == ChangeRow.asset_id) & (SeriesRow.parameter == ChangeRow.parameter)
 _IS_STEADY = and_(
@@ -35,7 +35,7 @@ _CAN_WAIT = and_(
     ChangeRow.highest <= SeriesStatus.calm_high,
 )
 _BEFORE_THEIR_TURN = select(HandoverRow.asset_id).where(
-    HandoverRow.asset_id.in_(_ASSETS), HandoverRow.due > bindparam("now")
+    HandoverRow.asset_id.in_(ASSETS), HandoverRow.due > bindparam("now")
 )
 _ALL_CALM = (
     select(ChangeRow.asset_id)
@@ -61,7 +61,7 @@ _ADVANCE = (
     )
 )
 _WAS_TAKEN = ChangeRow.version == select(SeriesStatus.calm_version).where(_ITS_STATUS).scalar_subquery()
-_DONE = changes.Removal(QUEUE, ChangeRow.asset_id.in_(_ASSETS) & _WAS_TAKEN)
+_DONE = changes.Removal(QUEUE, ChangeRow.asset_id.in_(ASSETS) & _WAS_TAKEN)
 
 
 def calm_machines(session: Session, now: int, wait: int) -> list[str]:

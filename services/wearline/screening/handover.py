@@ -11,14 +11,14 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import BindParameter, bindparam, func, select, union_all, update
+from sqlalchemy import bindparam, func, select, union_all, update
 from sqlalchemy.orm import Session
 
 from wearline.assets import Asset, AssetRow, known_assets
 from wearline.core import changes
 from wearline.core.bulk import fetch_exactly
 from wearline.core.changes import Change
-from wearline.core.database import upsert
+from wearline.core.database import ASSETS, upsert
 from wearline.core.kinds import Kinds
 from wearline.core.turns import next_turn
 from wearline.screening.rules import notable_move
@@ -34,14 +34,13 @@ _WAITING = select(HandoverRow.asset_id).filter_by(waiting=True)
 _OVERDUE = union_all(
     _WAITING.where(HandoverRow.due <= bindparam("now")), _WAITING.where(HandoverRow.due > bindparam("too_far"))
 ).limit(_TURNS_A_STEP)
-_ASSETS: BindParameter[list[str]] = bindparam("assets", expanding=True)
-_TURNS = select(HandoverRow.asset_id, HandoverRow.news_at, HandoverRow.due).where(HandoverRow.asset_id.in_(_ASSETS))
+_TURNS = select(HandoverRow.asset_id, HandoverRow.news_at, HandoverRow.due).where(HandoverRow.asset_id.in_(ASSETS))
 _TOLD = select(
     SeriesStatus.asset_id, SeriesStatus.parameter, SeriesStatus.told_to, SeriesStatus.calm_low, SeriesStatus.calm_high
-).where(SeriesStatus.asset_id.in_(_ASSETS), SeriesStatus.told_to.is_not(None))
+).where(SeriesStatus.asset_id.in_(ASSETS), SeriesStatus.told_to.is_not(None))
 _TELL = update(SeriesStatus).filter_by(asset_id=bindparam("asset"), parameter=bindparam("name"))
-_KEEP = update(HandoverRow).where(HandoverRow.asset_id.in_(_ASSETS), ~HandoverRow.waiting).values(waiting=True)
-_INSIDE = select(HandoverRow.asset_id).where(HandoverRow.asset_id.in_(_ASSETS), ~HandoverRow.past_a_level)
+_KEEP = update(HandoverRow).where(HandoverRow.asset_id.in_(ASSETS), ~HandoverRow.waiting).values(waiting=True)
+_INSIDE = select(HandoverRow.asset_id).where(HandoverRow.asset_id.in_(ASSETS), ~HandoverRow.past_a_level)
 
 _Series = tuple[str, str]
 

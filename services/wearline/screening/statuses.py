@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from wearline.core.bulk import fetch_exactly
 from wearline.core.changes import Change
-from wearline.core.database import ASSET, execute_on_rows, upsert
+from wearline.core.database import ASSET, ASSETS, execute_on_rows, upsert
 from wearline.core.reading_store import Reading
 from wearline.readings import SeriesRow
 from wearline.screening.tables import SeriesStatus
@@ -20,7 +20,7 @@ _REGULAR_REVIEWS_PER_STEP = 3
 _OF_THE_HANDOVER = ("told_to", "calm_low", "calm_high", "calm_version")
 _OF_A_REVIEW = [column.name for column in SeriesStatus.__table__.columns if column.name not in _OF_THE_HANDOVER]
 _STATUSES = select(SeriesStatus).filter_by(asset_id=ASSET)
-_OF_THESE_ASSETS = SeriesStatus.asset_id.in_(bindparam("assets", expanding=True))
+_OF_THESE_ASSETS = SeriesStatus.asset_id.in_(ASSETS)
 _SERIES = (SeriesStatus.asset_id, SeriesStatus.parameter)
 _BELIEVED = select(*_SERIES, SeriesStatus.believed_time, SeriesStatus.believed_value).where(_OF_THESE_ASSETS)
 _NEWEST_AND_STEADY_RANGE = (
