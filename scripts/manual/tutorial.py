@@ -68,10 +68,6 @@ def _get_an_alert(page: Page, shoot: Shoot) -> None:
 
 
 def _order_and_close(page: Page, shoot: Shoot) -> None:
-    alert = page.url
-    page.goto(alert.split("/alerts/")[0] + "/plan")  # A person needs longer to read than the plan to follow.
-    _reload_until(page.get_by_text("Find the cause of the vibration"))
-    page.goto(alert)
     _press(page, "Make a work order")
     page.wait_for_url("**/work/*")
     page.get_by_role("heading", name="Find the cause of the vibration").wait_for()

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
 
+from support.plant import settle
+from wearline.condition.worker import Conditions
+
 
 def test_a_finding_gets_its_response_with_a_deadline_that_counts_from_its_severity(site):
     site.find("info")
@@ -14,6 +17,17 @@ def test_a_finding_gets_its_response_with_a_deadline_that_counts_from_its_severi
     (renew,) = site.orders()
     assert (renew["id"], renew["title"], renew["safe_until"]) == (look["id"], "Renew the seal", site.day(10))
     assert renew["date"] <= site.day(10)
+
+
+def test_an_order_made_before_the_plan_has_run_again_is_for_the_new_finding(site):
+    site.find("warning")
+    (look,) = site.orders()
+    site.find("critical")
+    settle(Conditions(site.backend))
+    (finding,) = site.call("GET", "/findings")["items"]
+    order = site.call("POST", f"/findings/{finding['id']}/work-order")
+    assert (order["id"], order["title"], order["state"]) == (look["id"], "Renew the seal", "approved")
+    assert order["date"] <= order["safe_until"] == site.day(10)
 
 
 def test_a_finding_with_no_response_gets_an_inspection_of_the_machine(site):

@@ -17,6 +17,7 @@ from wearline.core.texts import _
 from wearline.diagnosis import Finding
 from wearline.mail import post_letter
 from wearline.planning import orders
+from wearline.planning.deadlines import confirmation_of
 from wearline.planning.schemas import OrderDetails, Priority
 from wearline.planning.tables import WorkOrder
 from wearline.web.users import User
@@ -78,6 +79,8 @@ def order_for_fault(
         order = orders.insert_order(session, now, asset_id, part, step.action)
         order.work = step.work
         order.why = _("{by} ordered it.", by=by.name)
+    elif order.state == "proposed":
+        _catch_up_with_the_fault(backend, session, order, now)
     order.by_hand = True
     order.alert_id = alert_id or order.alert_id
     order.description = order.description or description[:2000]
@@ -85,6 +88,23 @@ def order_for_fault(
     if order.state == "proposed":
         orders.approve(session, backend.kinds, now, order, None, by.name)
     return order
+
+
+def _catch_up_with_the_fault(backend: Backend, session: Session, order: WorkOrder, now: datetime) -> None:
+    """The plan runs a while after a finding. Until then, the part's proposal is for other work on another date."""
+    part = orders.find_part(session, backend.kinds, now, order.asset_id, order.part)
+    if part is None or (deadline := part.deadline) is None:
+        return
+    is_same_work = (order.action, order.work) == (deadline.action, deadline.work)
+    if is_same_work and order.date <= max(deadline.by, part.today):
+        return
+    order.action = deadline.action
+    order.work = deadline.work
+    order.basis = deadline.basis
+    order.why = deadline.why
+    order.confirm = None if deadline.basis == "check" else confirmation_of(part.need)
+    order.date = part.today
+    session.flush()
 
 
 def _set_outside_number(session: Session, order: WorkOrder, number: str) -> None:
