@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.core.kinds import Kinds
-from wearline.tabular.table import read_table
+from wearline.tabular.parsing import read_table
 from wearline.transformers.gas_file import Options, assess_file, read_samples
 from wearline.transformers.standards import gas_tables
 from wearline_models.transformer.gas_tables import JUDGED, N2, O2

@@ -30,7 +30,7 @@ from wearline.motors.waveform_file import read_recording
 from wearline.normal_behaviour.log_file import read_moment, watch
 from wearline.planning.worker import Planning, Review
 from wearline.tabular.options import ReadOptions
-from wearline.tabular.table import parse_table
+from wearline.tabular.parsing import parse_table
 from wearline_edge.waveforms.bearing import FAULT_DB, orders_from_catalogue
 from wearline_edge.waveforms.stages import stage_of
 from wearline_edge.waveforms.vibration import analyse_vibration

@@ -9,7 +9,7 @@ from wearline.core.errors import InputError
 from wearline.fault_search.fault_file import FaultFile
 from wearline.fault_search.fault_table import read_fault_table
 from wearline.fault_search.knowledge import fault_file
-from wearline.tabular.table import parse_table
+from wearline.tabular.parsing import parse_table
 
 SIX = ROOT / "examples" / "locate_six_elements.toml"
 SHEET = SIX.with_suffix(".csv").read_text()

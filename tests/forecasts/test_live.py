@@ -13,7 +13,7 @@ from wearline.forecasts import fleets
 from wearline.forecasts.history_file import read_histories
 from wearline.readings.series import record
 from wearline.screening import Screened
-from wearline.tabular.table import read_table
+from wearline.tabular.parsing import read_table
 from wearline_models.wear import Fleet, forecast_wear, trace_episode
 
 GAP = {"nominal": NEW, "limit": LIMIT}

@@ -15,7 +15,7 @@ from wearline.reliability.expert_ranking import rank_by_experts
 from wearline.reliability.options import ExpertOptions
 from wearline.reliability.summaries.experts import summarise_experts
 from wearline.tabular.options import ReadOptions
-from wearline.tabular.table import parse_table
+from wearline.tabular.parsing import parse_table
 from wearline_models.reliability.concordance import concordance, dissents, places_apart, places_apart_by_chance
 
 EXPERTS = ["Олена", "Petro K", "Ana"]

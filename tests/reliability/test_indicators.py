@@ -5,7 +5,7 @@ from support import ROOT
 from wearline.core.errors import InputError
 from wearline.reliability.indicators import indicators_from_file
 from wearline.reliability.options import IndicatorOptions
-from wearline.tabular.table import parse_table, read_table
+from wearline.tabular.parsing import parse_table, read_table
 from wearline_models.errors import ModelError
 
 

@@ -9,7 +9,7 @@ from support import shared_data
 from wearline.core.errors import InputError
 from wearline.reliability.life import analyse_life, life_from_file
 from wearline.reliability.options import LifeOptions
-from wearline.tabular.table import parse_table, read_table
+from wearline.tabular.parsing import parse_table, read_table
 from wearline_models.errors import ModelError
 from wearline_models.reliability import fitting, laws
 from wearline_models.reliability.fitting import chi_square, fit_laws

@@ -12,7 +12,7 @@ from wearline.condition.worker import Conditions
 from wearline.core.times import DAY_US, from_micros
 from wearline.forecasts.worker import Forecasting
 from wearline.readings.series import record
-from wearline.tabular.table import read_table
+from wearline.tabular.parsing import read_table
 from wearline.transformers.gas_file import read_samples
 from wearline_models.transformer.gas_tables import GASES
 

@@ -15,7 +15,7 @@ from wearline.core.errors import InputError
 from wearline.core.times import from_micros
 from wearline.forecasts.history_file import read_histories
 from wearline.tabular.options import ReadOptions
-from wearline.tabular.table import parse_table, read_table
+from wearline.tabular.parsing import parse_table, read_table
 
 CLEAN = "time,value,note\n2024-01-31 08:00,1234.5,Größe\n2024-02-01 20:30,-0.25,\n"
 TIMES = [datetime(2024, 1, 31, 8, tzinfo=UTC), datetime(2024, 2, 1, 20, 30, tzinfo=UTC)]

@@ -14,7 +14,7 @@ from wearline.core.errors import InputError
 from wearline.core.kinds import Kinds
 from wearline.diagnosis.findings import open_findings
 from wearline.tabular.gases import gas_name
-from wearline.tabular.table import parse_table, read_table
+from wearline.tabular.parsing import parse_table, read_table
 from wearline.transformers.demo import ASSET, story
 from wearline.transformers.gas_file import Options, assess_file, read_samples
 from wearline.transformers.standards import gas_tables

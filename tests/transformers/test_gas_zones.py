@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from support import shared_data
 from wearline.core.kinds import Kinds
-from wearline.tabular.table import read_table
+from wearline.tabular.parsing import read_table
 from wearline.transformers.gas_file import read_samples
 from wearline.transformers.standards import gas_tables
 from wearline_models.transformer import zones

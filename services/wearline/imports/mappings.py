@@ -16,8 +16,9 @@ from wearline.imports.choices import Choices
 from wearline.imports.schemas import Mapping
 from wearline.imports.sources import written_headers
 from wearline.imports.tables import MappingRow
+from wearline.tabular.parsing import read_as_written
 from wearline.tabular.roles import long_columns
-from wearline.tabular.table import Table, read_as_written
+from wearline.tabular.table import Table
 
 _BEFORE_HEADERS = ("encoding", "sheet", "header_line", "decimal")  # The table cannot be found without these.
 

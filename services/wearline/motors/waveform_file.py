@@ -8,7 +8,8 @@ import numpy as np
 from wearline.core.errors import InputError
 from wearline.core.texts import _
 from wearline.tabular.options import ReadOptions
-from wearline.tabular.table import Table, parse_table
+from wearline.tabular.parsing import parse_table
+from wearline.tabular.table import Table
 from wearline_edge.waveforms import SignalError
 from wearline_edge.waveforms.files import parse_binary, unpacked
 from wearline_edge.waveforms.recording import Recording

@@ -15,7 +15,8 @@ from wearline.register.schemas import RegisterImport, describe_import
 from wearline.register.sheet import Sheet, read_sheet
 from wearline.register.vocabulary import vocabulary
 from wearline.tabular.options import ReadOptions
-from wearline.tabular.table import Table, parse_list
+from wearline.tabular.parsing import parse_list
+from wearline.tabular.table import Table
 from wearline.tabular.workbook import ALL_SHEETS, WhichSheet
 
 

@@ -74,7 +74,7 @@ def path_of(given: object) -> Path | None:
 
 def table_of(given: TableLike, options: ReadOptions, source: str = "the table", unnamed: Sequence[str] = ()) -> "Table":
     """`source` is what messages call a table in memory, and `unnamed` are the columns that bare arrays stand for."""
-    from wearline.tabular.table import read_table, table_from_rows
+    from wearline.tabular.parsing import read_table, table_from_rows
 
     if path := path_of(given):
         return read_table(path, options)

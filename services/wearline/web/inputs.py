@@ -10,7 +10,8 @@ from starlette.concurrency import run_in_threadpool
 
 from wearline.core.texts import _
 from wearline.tabular.options import ReadOptions
-from wearline.tabular.table import Table, parse_table
+from wearline.tabular.parsing import parse_table
+from wearline.tabular.table import Table
 
 
 async def _options(request: Request) -> ReadOptions:

@@ -6,7 +6,7 @@ from support import shared_data
 from support.wear import LIMIT, NEW, wear
 from wearline.forecasts.from_files import backtest_histories
 from wearline.forecasts.history_file import read_histories
-from wearline.tabular.table import read_table
+from wearline.tabular.parsing import read_table
 from wearline_models.life import LEVELS, TabulatedLife
 from wearline_models.wear import Fleet, Part, Path, Status, forecast_wear, trace_episode
 from wearline_models.wear.backtest import Replay, Score, Trial

@@ -126,7 +126,7 @@ def import_failures(
 ) -> None:
     """Load a log of failures and planned stops."""
     from wearline.reliability import importing
-    from wearline.tabular.table import read_table
+    from wearline.tabular.parsing import read_table
 
     _imported(importing.import_failures(open_backend(data), read_table(file, reading), "Import"), as_json)
 
@@ -142,7 +142,7 @@ def import_outages(
 ) -> None:
     """Load a log of supply interruptions."""
     from wearline.reliability import importing
-    from wearline.tabular.table import read_table
+    from wearline.tabular.parsing import read_table
 
     table = read_table(file, reading)
     _imported(importing.import_outages(open_backend(data, create=True), table, "Import"), as_json)

@@ -15,7 +15,8 @@ from wearline.reliability.result_rows import expert_tables, sample_tables
 from wearline.reliability.sample_sizes import sample_sizes
 from wearline.reliability.summaries.experts import summarise_experts
 from wearline.reliability.summaries.life import summarise_sample
-from wearline.tabular.table import Table, read_table
+from wearline.tabular.parsing import read_table
+from wearline.tabular.table import Table
 from wearline.tabular.writing import XLSX_TYPE, as_workbook
 from wearline.web.downloads import download
 from wearline.web.inputs import UploadedTable
