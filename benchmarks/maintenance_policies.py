@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 
 from wearline.forecasts.history_file import read_histories
-from wearline.tabular.table import read_table
+from wearline.tabular.parsing import read_table
 from wearline_models.maintenance.lives import too_wide
 from wearline_models.maintenance.plan import make_plan
 from wearline_models.maintenance.problem import Job, Outage, Problem
@@ -88,7 +88,7 @@ def by_plan(known: list[list[WearForecast]], failure_cost: float, typical_life: 
         running = [n for n, lives in enumerate(known) if now < len(lives) and renewed[n] == math.inf]
         # As in the live plan, no date is set by a stable part that has no fleet, and a wide forecast waits.
         dated = {n: known[n][now] for n in running if known[n][now].status != "stable" or known[n][now].informed}
-        jobs = [Job(str(n), wear.life, 1, 1, failure_cost, typical_life) for n, wear in dated.items()]
+        jobs = [Job(str(n), wear.life, 1, 1, failure_cost, typical_life, next_reading=1) for n, wear in dated.items()]
         jobs = [job for job in jobs if not too_wide(job, 90, 1, 0.1, dated[int(job.name)].level, just_seen=True)]
         plan = make_plan(Problem(tuple(jobs), edges, 1, (math.inf,) * PERIODS, {"": Outage(0, edges[:-1])}))
         renewed[[int(name) for name, choice in plan.choices.items() if choice.period == 0]] = now

@@ -1,5 +1,6 @@
 import json
 import math
+from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -24,6 +25,26 @@ def test_a_forecast_becomes_a_proposal_that_says_its_costs_are_defaults(plant):
     assert (mine["id"], mine["planned_cost"], mine["hours"], mine["default_costs"]) == (order["id"], 300, 3, False)
     plant.forecast("M-1", 900)
     assert not plant.orders()
+
+
+@pytest.mark.parametrize(
+    ("every_days", "last_days_ago", "waits"),
+    [(24, 0, True), (1, 0, False), (24, 30, False), (60, 0, False)],
+    ids=["on a round", "daily", "overdue", "after the safe date"],
+)
+def test_a_renewal_waits_for_a_routine_reading_that_may_spare_it(plant, every_days, last_days_ago, waits):
+    add_asset(plant.backend, "M-1")
+    add_readings(plant.backend, "M-1", "brush_mm", [22, 20, 18, 16], timedelta(days=every_days))
+    costs = {"planned_cost": 1000, "failure_cost": 5000, "inspection_cost": 500}
+    plant.call("PUT", "/assets/M-1/parts/brushes", typical_life_days=300, **costs)
+    plant.forecast("M-1", 90, shape=3)
+    plant.clock.advance(days=last_days_ago)
+    order = plant.orders()["M-1"]
+    assert order["title"] == "Renew brushes"
+    assert (plant.days_until(order["date"]) > 24) == ("waits for its next reading" in order["why"]) == waits
+    if waits:
+        assert order["why"].startswith("It waits for its next reading, expected before 27 Mar 2026")
+        assert order["why"].endswith("fails before the work is 3.0 %.")
 
 
 def test_a_reason_gives_its_costs_in_the_plants_currency(plant):

@@ -129,6 +129,24 @@ def test_a_job_keeps_its_period_for_a_small_gain_but_not_for_a_large_one():
     assert period(life=WeibullLife(140, 6), previous=first) < first
 
 
+@pytest.mark.parametrize(
+    ("next_reading", "day"),
+    [
+        (0, 14),  # none is awaited
+        (10, 14),  # it comes before the work anyway
+        (25, 28),  # Waiting costs 58, and the 37 days from the 90-percent life to the median are worth 124.
+        (40, 14),  # waiting would cost 279
+        (45, 14),  # it comes after the safe date, which is day 42.5
+    ],
+)
+def test_a_job_waits_for_the_next_reading_only_if_the_life_at_stake_pays_for_the_risk(next_reading, day):
+    job = Job("j", WeibullLife(90, 3), 1, 1000, 5000, 300, next_reading=next_reading)
+    plan = make_plan(replace(PlanFile(periods=20, jobs={}).problem(), jobs=(job,)))
+    in_a_file = {"life": {"weibull": {"scale": 90, "shape": 3}}, "typical_life_days": 300}
+    assert plan.choices["j"].day == day
+    assert plan.cost == pytest.approx(price(in_a_file | {"planned_cost": 1000, "failure_cost": 5000}, day), rel=1e-4)
+
+
 def test_a_part_that_may_never_fail_has_a_finite_cost():
     job = Job("j", TabulatedLife(tuple(range(10, 40))), 1, 100, 1000, 200)
     assert np.isfinite(expected_cost(job, [0, 30, 5000])).all()

@@ -32,6 +32,23 @@ def expected_cost(job: Job, days: ArrayLike) -> Floats:
     return job.planned_cost * (survives + thrown_away / job.typical_life) + job.failure_cost * (1 - survives)
 
 
+def life_at_stake(job: Job, gamma: float) -> float:
+    """The worth of the time from the γ-percent life to the median. A sharper forecast might let the part serve it."""
+    safe = job.life.gamma_life(gamma)
+    likely = job.life.gamma_life(50)
+    return job.planned_cost * min((likely - safe) / job.typical_life, _LONGEST) if likely > safe else 0.0
+
+
+def cost_of_haste(job: Job, days: ArrayLike, gamma: float) -> Floats:
+    """Work before the next routine reading gives up the life that this reading might have shown to be safe.
+
+    `expected_cost` takes a date to be final. So by that alone, one high reading of a noisy series would end a life.
+    """
+    early = np.less(days, job.next_reading)
+    is_worth_waiting_for = early.any() and job.next_reading <= job.life.gamma_life(gamma)
+    return np.asarray(early * (life_at_stake(job, gamma) if is_worth_waiting_for else 0.0))
+
+
 def choices_of(problem: Problem, job: Job) -> list[Choice]:
     """Each period that has the job's outage and its parts; and last, its best time after the horizon."""
     safe = job.life.gamma_life(problem.gamma)

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from wearline_models.arrays import Floats
 from wearline_models.life import LifeDistribution
+from wearline_models.maintenance.costs import life_at_stake
 from wearline_models.maintenance.problem import Job
 
 
@@ -56,5 +57,4 @@ def too_wide(job: Job, gamma: float, period_days: float, inspection_cost: float,
         return True  # a young part's forecast is short for want of history, not for wear
     if just_seen and safe < 2 * period_days:
         return False  # another look would leave no time to act
-    at_stake = job.planned_cost * (likely - safe) / job.typical_life
-    return likely > 2 * safe and likely - safe > 4 * period_days and at_stake > inspection_cost
+    return likely > 2 * safe and likely - safe > 4 * period_days and life_at_stake(job, gamma) > inspection_cost

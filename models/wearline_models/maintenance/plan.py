@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from wearline_models.maintenance.bookings import Bookings
-from wearline_models.maintenance.costs import Choice, choices_of, expected_cost
+from wearline_models.maintenance.costs import Choice, choices_of, cost_of_haste, expected_cost
 from wearline_models.maintenance.problem import SOLVER_SECONDS, Job, Problem
 from wearline_models.maintenance.programme import Prices, Programme
 from wearline_models.maintenance.solver import solve
@@ -70,7 +70,12 @@ def _on(problem: Problem, job: Job, day: float) -> Choice:
 def _prices(approved: Bookings, job: Job) -> Prices:
     problem = approved.problem
     move = 0.0 if job.previous is None else STICKINESS * (job.planned_cost + problem.outages[job.outage].cost)
-    prices = {choice: choice.cost + move * (choice.period != job.previous) for choice in choices_of(problem, job)}
+    choices = choices_of(problem, job)
+    hastes = cost_of_haste(job, [choice.day for choice in choices], problem.gamma).tolist()
+    prices = {
+        choice: choice.cost + haste + move * (choice.period != job.previous)
+        for choice, haste in zip(choices, hastes, strict=True)
+    }
     later = next(reversed(prices))
     if not later.lateness and prices[later] <= min(prices.values()):
         return {later: prices[later]}  # It is cheapest to wait, and waiting takes nothing from any other job.

@@ -27,6 +27,7 @@ class Job:
     not_before: float = 0.0  # when its parts arrive
     fixed: float | None = None  # the day for which it is approved
     previous: int | None = None  # its period in the last plan
+    next_reading: float = 0.0  # from this day on, the plan will know the part's next routine reading
 
 
 @dataclass(frozen=True)

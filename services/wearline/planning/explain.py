@@ -11,7 +11,7 @@ from wearline.core import words
 from wearline.core.glossary import term
 from wearline.core.texts import _, ngettext, plural
 from wearline_models.maintenance.bookings import Bookings, Obstacle
-from wearline_models.maintenance.costs import Choice, expected_cost
+from wearline_models.maintenance.costs import Choice, cost_of_haste, expected_cost
 from wearline_models.maintenance.lives import Due
 from wearline_models.maintenance.problem import Job
 
@@ -130,9 +130,17 @@ def _on_time(bookings: Bookings, job: Job, choice: Choice, when: When, currency:
         return _("It is needed now: its safe date has passed.")
     permitted = problem.outages[job.outage].days
     days = [start if day is None else day for start, day in zip(problem.edges, permitted, strict=False)]
-    costs = expected_cost(job, days)
+    as_known_now = expected_cost(job, days)
+    costs = as_known_now + cost_of_haste(job, days, problem.gamma)
     cheapest = int(np.argmin(np.where(np.array(days) <= safe, costs, np.inf)))
     if cheapest == choice.period or costs[choice.period] <= costs[cheapest]:
+        if days[int(np.argmin(as_known_now))] < job.next_reading <= choice.day:
+            return _(
+                "It waits for its next reading, expected before {day}, which may show that it can serve longer. "
+                "The chance that it fails before the work is {chance}.",
+                day=when(job.next_reading),
+                chance=percent(1 - float(job.life.survival(choice.day))),
+            )
         if isinstance(job.life, Due):
             return _("This is the last date before it falls due, on {safe}.", safe=when(safe))
         if cheapest + 1 < problem.periods and costs[cheapest + 1] < costs[cheapest]:

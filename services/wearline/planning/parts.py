@@ -16,11 +16,12 @@ from wearline.condition import Need, calls_for_work, needs_by_asset, part_of
 from wearline.core.kinds import Kinds
 from wearline.core.names import split_series
 from wearline.core.times import day_of, from_micros
-from wearline.forecasts import Forecast, forecasts_of, life_ending
+from wearline.forecasts import Forecast, forecasts_of, life_ending, limiting
 from wearline.planning.costs import KindCosts, PartSpec, kind_costs
 from wearline.planning.deadlines import Deadline, LastMeasured, assumed_life, assumption_of, deadline_of
 from wearline.planning.tables import PartRow, WorkOrder
 from wearline.readings import series_of
+from wearline.screening import SeriesStatus
 from wearline_models.life import LEVELS, FirstFailure, LifeDistribution, TabulatedLife
 from wearline_models.maintenance.lives import Due, Possible, Unwatched
 from wearline_models.maintenance.problem import Job
@@ -44,6 +45,7 @@ Basis = Literal[
 
 _BY_RULE = ("age", "interval", "inspection")
 _DAY = timedelta(days=1)
+_WEEKLY = timedelta(days=6)  # Of readings that come more often than this, no single one is worth waiting for.
 _NOT_WEARING = TabulatedLife(())
 _SPENT = TabulatedLife((0.0,) * len(LEVELS))
 
@@ -65,6 +67,7 @@ class Part:
     deadline: Deadline | None = None  # With one, its work goes by this and not by its life.
     assumption: str | None = None  # what `life` takes for granted, where a finding shortens it
     covered: bool = False  # Work on another part deals with the fault that makes this one look worn.
+    next_reading: float = 0.0  # days until the next routine reading of its wear is in; zero if none is awaited
 
     @property
     def key(self) -> str:
@@ -89,7 +92,8 @@ class Part:
         spec = self.spec
         failure_cost = spec.planned_cost if self.basis == "interval" else spec.failure_cost
         costs = spec.planned_cost, failure_cost, spec.typical_life
-        return Job(self.key, self.life, spec.hours, *costs, skill=spec.skill, machine=self.asset.id)
+        job = Job(self.key, self.life, spec.hours, *costs, skill=spec.skill, machine=self.asset.id)
+        return replace(job, next_reading=self.next_reading)
 
 
 class PartAnswer(PartSpec):
@@ -134,7 +138,7 @@ def parts_of(session: Session, kinds: Kinds, now: datetime, asset_ids: Collectio
         measured = functools.partial(_last_measured, session, row.id)
         there = time_at(session, row.site, now)
         for part in _parts(asset_from_row(row, kinds), costs(row.kind), forecasts, history[row.id], there):
-            parts.append(_with_need(part, history[row.id].needs, measured))
+            parts.append(_with_next_reading(session, _with_need(part, history[row.id].needs, measured), forecasts))
     return parts
 
 
@@ -200,6 +204,18 @@ def _with_need(part: Part, needs: dict[str, Need], measured: LastMeasured) -> Pa
         return part
     assumption = assumption_of(need.step, beside_wear=math.isfinite(life.gamma_life(90)))
     return replace(part, life=FirstFailure((life, assumed_life(need.step))), assumption=assumption)
+
+
+def _with_next_reading(session: Session, part: Part, forecasts: Collection[Forecast]) -> Part:
+    """Of the series that limits the part, at its usual interval. Nothing waits for a reading that is overdue."""
+    if part.basis != "forecast":
+        return part
+    first = limiting(part.asset, [each for each in forecasts if part_of(part.asset, each.parameter) == part.name])
+    status = session.get(SeriesStatus, (part.asset.id, first.parameter)) if first else None
+    if not (first and status and status.interval) or (interval := timedelta(microseconds=status.interval)) < _WEEKLY:
+        return part
+    due = day_of(first.as_of + interval, part.now.tzinfo or UTC)
+    return replace(part, next_reading=max((due - part.today).days + 1, 0))
 
 
 def _worn(asset: Asset, forecast: Forecast) -> float:
