@@ -134,8 +134,8 @@ def test_a_job_keeps_its_period_for_a_small_gain_but_not_for_a_large_one():
     [
         (0, 14),  # none is awaited
         (10, 14),  # it comes before the work anyway
-        (25, 28),  # Waiting costs 58, and the 37 days from the 90-percent life to the median are worth 124.
-        (40, 14),  # waiting would cost 279
+        (25, 28),  # Waiting costs 58. Half of the 37 days from the 90-percent life to the median is worth 62.
+        (30, 14),  # waiting would cost 145
         (45, 14),  # it comes after the safe date, which is day 42.5
     ],
 )

@@ -12,6 +12,8 @@ from wearline_models.maintenance.problem import Job, Problem
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 _LONGEST = 5  # typical lives: how long a part that may never fail is taken to last
+# Of the life at stake. On simulated wear, a half costs about the same as the whole, and fewer parts fail.
+_SETTLED_BY_ONE_READING = 0.5
 
 
 class Choice(NamedTuple):
@@ -45,8 +47,8 @@ def cost_of_haste(job: Job, days: ArrayLike, gamma: float) -> Floats:
     `expected_cost` takes a date to be final. So by that alone, one high reading of a noisy series would end a life.
     """
     early = np.less(days, job.next_reading)
-    is_worth_waiting_for = early.any() and job.next_reading <= job.life.gamma_life(gamma)
-    return np.asarray(early * (life_at_stake(job, gamma) if is_worth_waiting_for else 0.0))
+    comes_in_time = early.any() and job.next_reading <= job.life.gamma_life(gamma)
+    return np.asarray(early * (_SETTLED_BY_ONE_READING * life_at_stake(job, gamma) if comes_in_time else 0.0))
 
 
 def choices_of(problem: Problem, job: Job) -> list[Choice]:

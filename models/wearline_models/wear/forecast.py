@@ -19,7 +19,7 @@ from wearline_models.wear.episode import Readings
 from wearline_models.wear.fleet import Fleet
 from wearline_models.wear.fleet_inputs import fleet_inputs
 from wearline_models.wear.lives import LifeLaw
-from wearline_models.wear.network import KNOTS, at_scores, shipped_network
+from wearline_models.wear.network import KNOT_SCORES, KNOTS, at_scores, shipped_network
 from wearline_models.wear.off_law import off_law
 from wearline_models.wear.part import Part
 from wearline_models.wear.path import Episode, trace_all
@@ -38,6 +38,9 @@ _LEAST_SHARE_LEFT = 0.1  # of a life, however long the latest readings have been
 _WEAR_RULED_OUT = logit(0.2)
 # It loses the life of like parts only if it is very likely unlike them: a wrong "no end" costs more than a wrong date.
 _UNLIKE_THE_FLEET = logit(0.1)
+# A fleet with no ended life is heard only when it lengthens a life, which makes forecasts late. On simulated young
+# fleets, the 90-percent life then held 89 times in 100. With the fleet's answer read this much earlier, 91 times.
+_CAUTION_WITH_GOOD_NEWS = 0.5  # standard deviations
 _CLEAR_AUTOCORRELATION = 2.5  # standard errors; noise alone passes it once in 160 times
 _WANDERS = 0.3  # the probability of keeping to a power law, below which a path is said to wander
 _SURELY_WANDERS = 0.2  # and below which it is tested for having left its law
@@ -192,7 +195,7 @@ def _lives(outlooks: Sequence[Outlook], fleet: Fleet, typical_life: float | None
         # lengthen a life, but it may not shorten one or give a stable part a date.
         without = _lives(outlooks, Fleet(), typical_life)
         return [
-            _Life(np.maximum(own.log_lives, helped), informed=True) if own.informed or _is_wearing(outlook) else own
+            _lengthened(own, helped) if own.informed or _is_wearing(outlook) else own
             for outlook, own, helped in zip(outlooks, without, log_lives, strict=True)
         ]
     correction = None
@@ -205,6 +208,11 @@ def _lives(outlooks: Sequence[Outlook], fleet: Fleet, typical_life: float | None
         else _Life(np.array(outlook.log_lives))
         for outlook, helped, log_odds in zip(outlooks, log_lives, log_odds_like_fleet, strict=True)
     ]
+
+
+def _lengthened(own: _Life, by_the_fleet: Floats) -> _Life:
+    (cautious,) = at_scores(by_the_fleet[None], KNOT_SCORES - _CAUTION_WITH_GOOD_NEWS)
+    return _Life(np.maximum(own.log_lives, cautious), informed=True)
 
 
 def _no_sooner_for_want_of_wear(log_lives: Floats, outlooks: Sequence[Outlook], law: LifeLaw | None) -> Floats:

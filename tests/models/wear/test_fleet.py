@@ -88,6 +88,24 @@ def test_a_fleet_with_no_ended_life_never_shortens_a_life(typical_life, age, ons
     assert helped.informed == (alone.informed or helped.status is Status.WEARING)
 
 
+def test_the_90_percent_life_holds_beside_a_fleet_with_no_ended_life():
+    """Such a fleet is heard only when its news is good, which must not make the forecasts late."""
+    draw = np.random.default_rng(0)
+
+    def running_part():
+        life = draw.uniform(150, 400)
+        ages = np.linspace(0, draw.uniform(0.65, 0.95) * life, 200)
+        return ages, wear(ages, life, alpha=1, noise=0.15, seed=draw.integers(2**32)), life - ages[-1]
+
+    held = []
+    for _ in range(10):
+        fleet = Fleet(tuple(trace_episode(*running_part()[:2], LIMIT) for _ in range(20)))
+        assert not fleet.ended
+        for ages, values, rest in (running_part() for _ in range(20)):
+            held.append(forecast_wear(ages, values, LIMIT, fleet=fleet).life.gamma_life(90) <= rest)
+    assert np.mean(held) >= 0.9
+
+
 def test_parts_replaced_just_short_of_the_limit_still_teach():
     helped = forecast(100, 40, [path(life, until=0.9 * life, seed=life) for life in (85, 95, 105, 120)])
     assert (helped.earlier_lives, helped.censored_lives) == (0, 4)

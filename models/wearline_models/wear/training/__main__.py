@@ -24,7 +24,7 @@ from wearline_models.wear.training.examples import alone_examples, fleet_example
 
 _PIECE = 20_000  # examples. Each piece has its own seed, so the result does not depend on the number of processes
 _PIECES_ALONE = 24
-_PIECES_WITH_FLEET = 26
+_PIECES_WITH_FLEET = 36
 
 Simulation = Callable[[Generator, int], Examples]
 
@@ -44,7 +44,7 @@ def alone_plan() -> Plan:
 
 def fleet_plan(alone: Network) -> Plan:
     pieces: list[Simulation] = [partial(fleet_examples, alone=alone)] * _PIECES_WITH_FLEET
-    return Plan("fleet", pieces, Layout(members=2, hidden=(128, 128, 128), epochs=7))
+    return Plan("fleet", pieces, Layout(members=2, hidden=(128, 128, 128), epochs=9))
 
 
 def main() -> None:

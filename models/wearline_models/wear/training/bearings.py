@@ -12,7 +12,7 @@ from wearline_models.wear.training.disturbances import Disturbance, log_uniform,
 from wearline_models.wear.training.shapes import Traits
 from wearline_models.wear.training.simulator import Kind, Sometimes
 
-BEARING_SHARE = 0.3  # of the kinds from which each network learns: a motor's life mostly ends with its bearings
+BEARING_SHARE = 0.3  # of the kinds from which the first network learns: a motor's life mostly ends with its bearings
 RESTLESSNESS = Sometimes(0.85, 0.1, 0.6)  # the standard deviation of the log of the level's rise
 RESTLESS_MEMORY = Sometimes(1, 0.005, 0.08)  # lives
 NOISE = Sometimes(1, 0.004, 0.08)

@@ -19,10 +19,10 @@ from wearline_models.wear.own_inputs import own_inputs
 from wearline_models.wear.part import Part
 from wearline_models.wear.path import Episode, Path, outline
 from wearline_models.wear.summary import LATEST, Summary, summarise
-from wearline_models.wear.training.bearings import BEARING_SHARE, Bearing
+from wearline_models.wear.training.bearings import Bearing
 from wearline_models.wear.training.descent import Examples
 from wearline_models.wear.training.disturbances import log_uniform
-from wearline_models.wear.training.simulator import Kind, Sometimes, Unit
+from wearline_models.wear.training.simulator import GRAINS, Kind, Sometimes, Unit
 from wearline_models.wear.trend import fit_trends
 
 P_NO_WEAR = 0.2  # of the parts that are forecast alone
@@ -40,6 +40,8 @@ _VALUE_WHEN_NEW = 10.0  # far from zero, which cleaning takes for a dropout
 _BATCH = 32
 
 # Fleets.
+# More than of single parts, because grainy wear looks like a restless bearing, and has no sudden end.
+_FLEETS_OF_BEARINGS = 0.42
 _USUAL_FLEET = (3, 24)  # sizes are drawn evenly in the logarithm
 _LARGE_FLEET = Sometimes(0.12, 24, 110)
 _GROUPS = 3  # each third of the units is forecast from the others
@@ -93,7 +95,8 @@ def fleet_examples(draw: Generator, count: int, alone: Network) -> Examples:
 
 def _beside_one_fleet(draw: Generator, alone: Network) -> Iterator[Examples]:
     """Each simulated life serves twice: it is forecast, and it is an earlier life for the others."""
-    kind = Bearing(draw) if draw.random() < BEARING_SHARE else Kind(draw)
+    kind = Bearing(draw) if draw.random() < _FLEETS_OF_BEARINGS else Kind(draw)
+    kind.grains = 0.0 if isinstance(kind, Bearing) else GRAINS(draw)  # A bearing is restless already.
     p_no_wear = _MANY_DO_NOT_WEAR(draw) or _FEW_DO_NOT_WEAR
     size = int(_LARGE_FLEET(draw) or log_uniform(draw, *_USUAL_FLEET))
     units = [_unit_of(draw, kind, p_no_wear) for _ in range(size)]

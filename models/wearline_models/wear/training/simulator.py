@@ -44,6 +44,9 @@ BEND = Sometimes(0.5, 0.05, 0.5)  # of the log rate: no real part follows a text
 RATE_WANDER = Sometimes(0.7, 0.05, 0.7)  # of a unit's log rate, as its duty changes
 RATE_MEMORY = Sometimes(1, 0.01, 0.5)  # lives
 JUMPS = Sometimes(0.12, 10, 300)  # in a life, where wear comes in shocks
+# Wear that adds up from this many random losses on the way to the limit: the gamma process (van Noortwijk 2009).
+# Only fleets are given it. In one part's readings it passes for noise, but it sets like parts' last weeks apart.
+GRAINS = Sometimes(0.5, 50, 1000)
 P_TURN = Sometimes(0.07, 0.1, 0.5)  # that a unit takes a turn for the worse at a random time: grease lost, water in
 PACE_AFTER_A_TURN = Sometimes(1, 2, 12)
 
@@ -103,6 +106,7 @@ class Kind:
         self.rate_wander = RATE_WANDER(draw) * (0.5 if alpha_is_known else 1)
         self.rate_memory = RATE_MEMORY(draw)
         self.jumps = JUMPS(draw)
+        self.grains = 0.0
         self.p_turn = P_TURN(draw)
         self.disturbances = [
             (each, log_uniform(draw, *each.sizes), log_uniform(draw, *each.times))
@@ -203,6 +207,8 @@ class Kind:
             return _USED, np.zeros(len(_USED))
         draw = self._draw
         curve = np.minimum(self.shape(_USED, traits), _HIGHEST_WEAR)
+        if self.grains:
+            curve = np.cumsum(draw.gamma(self.grains * np.diff(curve, prepend=0).clip(0), 1 / self.grains))
         log_rate = self.bend * np.array([traits.normal() for _ in _BENDS]) @ _BENDS
         if self.rate_wander:
             log_rate = log_rate + self.rate_wander * with_memory(draw, len(_USED), self.rate_memory / _USED[1])
