@@ -44,7 +44,7 @@ BEND = Sometimes(0.5, 0.05, 0.5)  # of the log rate: no real part follows a text
 RATE_WANDER = Sometimes(0.7, 0.05, 0.7)  # of a unit's log rate, as its duty changes
 RATE_MEMORY = Sometimes(1, 0.01, 0.5)  # lives
 JUMPS = Sometimes(0.12, 10, 300)  # in a life, where wear comes in shocks
-# Wear that adds up from this many random losses on the way to the limit: the gamma process (van Noortwijk 2009).
+# Wear that adds up from this many random losses on the way to the limit: a gamma process.
 # Only fleets are given it. In one part's readings it passes for noise, but it sets like parts' last weeks apart.
 GRAINS = Sometimes(0.5, 50, 1000)
 P_TURN = Sometimes(0.07, 0.1, 0.5)  # that a unit takes a turn for the worse at a random time: grease lost, water in
