@@ -17,7 +17,7 @@ from wearline.core.texts import _
 from wearline.diagnosis import Finding
 from wearline.mail import post_letter
 from wearline.planning import orders
-from wearline.planning.deadlines import confirmation_of
+from wearline.planning.review import work_fields
 from wearline.planning.schemas import OrderDetails, Priority
 from wearline.planning.tables import WorkOrder
 from wearline.web.users import User
@@ -98,11 +98,10 @@ def _catch_up_with_the_fault(backend: Backend, session: Session, order: WorkOrde
     is_same_work = (order.action, order.work) == (deadline.action, deadline.work)
     if is_same_work and order.date <= max(deadline.by, part.today):
         return
+    for name, value in work_fields(part).items():
+        setattr(order, name, value)
     order.action = deadline.action
-    order.work = deadline.work
-    order.basis = deadline.basis
     order.why = deadline.why
-    order.confirm = None if deadline.basis == "check" else confirmation_of(part.need)
     order.date = part.today
     session.flush()
 

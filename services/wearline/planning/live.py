@@ -18,12 +18,11 @@ from wearline.core.errors import InputError
 from wearline.core.glossary import term
 from wearline.core.kinds import Kinds
 from wearline.core.texts import _, ngettext
-from wearline.planning.deadlines import confirmation_of
 from wearline.planning.explain import When, calendar_day
 from wearline.planning.jobs import CANCELLED_FOR, Task, is_held, problem_of, tasks_of
 from wearline.planning.parts import Part
 from wearline.planning.report import solve_and_describe
-from wearline.planning.review import facts_of, save_reviews
+from wearline.planning.review import facts_of, save_reviews, work_fields
 from wearline.planning.rules import Rules, change_plan_row, date_after, plan_row, plant_time, rules_of
 from wearline.planning.schemas import JobAnswer, LiveJob, LivePlan
 from wearline.planning.surveys import parts_for_plan
@@ -173,9 +172,7 @@ def _proposal(task: Task, job: LiveJob, why_this_date: str, rules: Rules, now: d
         "asset_id": part.asset.id,
         "part": part.name,
         "action": task.action,
-        "work": part.deadline.work if part.deadline else "",
-        "basis": part.basis,
-        "confirm": None if part.basis == "check" else confirmation_of(part.need),
+        **work_fields(part),
         "date": min(job.date or date.max, now.date() + timedelta(days=36_500)),
         "why": job.why,
         "late": why_this_date if job.late else None,

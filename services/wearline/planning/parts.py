@@ -211,8 +211,11 @@ def _with_next_reading(session: Session, part: Part, forecasts: Collection[Forec
     if part.basis != "forecast":
         return part
     first = limiting(part.asset, [each for each in forecasts if part_of(part.asset, each.parameter) == part.name])
-    status = session.get(SeriesStatus, (part.asset.id, first.parameter)) if first else None
-    if not (first and status and status.interval) or (interval := timedelta(microseconds=status.interval)) < _WEEKLY:
+    if first is None:
+        return part
+    status = session.get(SeriesStatus, (part.asset.id, first.parameter))
+    interval = timedelta(microseconds=status.interval or 0) if status else timedelta()
+    if interval < _WEEKLY:
         return part
     due = day_of(first.as_of + interval, part.now.tzinfo or UTC)
     return replace(part, next_reading=max((due - part.today).days + 1, 0))

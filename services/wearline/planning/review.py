@@ -8,6 +8,7 @@ from sqlalchemy import update
 
 from wearline.core.backend import Backend
 from wearline.core.texts import _
+from wearline.planning.deadlines import confirmation_of
 from wearline.planning.explain import calendar_day, delay_of, percent
 from wearline.planning.jobs import job_for
 from wearline.planning.order_states import mark_work_changed
@@ -16,6 +17,15 @@ from wearline.planning.rules import Rules, date_after
 from wearline.planning.tables import WorkOrder
 
 _MARGIN = timedelta(days=2)  # an unsafe date must be this far inside the life again, so that its alert cannot flap
+
+
+def work_fields(part: Part) -> dict[str, Any]:
+    """The fields of an order that say what the work is, and what check follows it."""
+    return {
+        "work": part.deadline.work if part.deadline else "",
+        "basis": part.basis,
+        "confirm": None if part.basis == "check" else confirmation_of(part.need),
+    }
 
 
 def facts_of(part: Part, action: str, day: float, rules: Rules) -> dict[str, Any]:
